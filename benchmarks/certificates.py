@@ -73,7 +73,7 @@ def approved(plant: Any, count: int, first: int) -> None:
     """Approved checks whose certificates are still to be issued."""
     from calibrations.checks.services import drafts, results, review, submission
     from calibrations.core import jobs
-    from calibrations.register.selectors import PositionHistory
+    from calibrations.register.selectors.history import PositionHistory
     from tests.plant import INSTALLED, dp_readings
 
     history, procedure = PositionHistory(plant.position), plant.schedule.declaration

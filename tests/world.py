@@ -16,7 +16,7 @@ from calibrations.imports.services import import_file, uploads
 from calibrations.mismeasurement.models import Case, CorrectionRules, DailyQuantity
 from calibrations.mismeasurement.services import cases, quantities
 from calibrations.oversight.services import dispensations, findings, logbook
-from calibrations.planning.services import new_feed
+from calibrations.planning.services.reminders import new_feed
 from calibrations.register.services import instruments, plates, standards
 from calibrations.register.services import plant as register
 from calibrations.visits.services import plans, visits

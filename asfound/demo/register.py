@@ -11,7 +11,7 @@ from calibrations.checks.models import Schedule
 from calibrations.checks.services import schedules
 from calibrations.core.models import Site, User
 from calibrations.register.models import Instrument, MeterTube, Position, Station
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
 from calibrations.register.services import instruments, plant
 from calibrations.visits.services import templates
 from metrology.rota import Interval

@@ -9,7 +9,7 @@ from calibrations.analysis.selectors import drift, k_factors, makes, overview, u
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.views.generic import Request
 from calibrations.register.models import Instrument, MeterTube, Position, Station
-from calibrations.register.selectors import open_installations
+from calibrations.register.selectors.plant import open_installations
 from metrology.metering import INPUT_OF
 
 menu_item(40, "Statistics", "statistics")

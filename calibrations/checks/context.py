@@ -8,8 +8,8 @@ from calibrations.checks import particulars, standards
 from calibrations.checks.selectors.records import counting
 from calibrations.core.errors import Refused
 from calibrations.register.models import Installation, Instrument
-from calibrations.register.selectors import PositionHistory
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.shelf import Shelf
 from metrology.procedure import Procedure
 from metrology.results import ACCEPTED, phase_of
 from metrology.scale import RULES, Scale

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from calibrations.core.errors import Refused
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
 from metrology import units
 from metrology.procedure import Procedure
 from metrology.scale import Scale

@@ -7,7 +7,7 @@ from typing import Any
 
 from calibrations.checks.models import Record
 from calibrations.checks.presentation import Facts
-from calibrations.register.chain import Link, chain_of
+from calibrations.register.selectors.chain import Link, chain_of
 from metrology import decisions, units
 from metrology.decimals import show
 from metrology.readings import PHASES, typed_fields

@@ -12,7 +12,7 @@ from calibrations.checks.services.drafts import new_record, prefill
 from calibrations.core.access import visible
 from calibrations.core.models import Role, User
 from calibrations.fieldwork.models import UploadedWorkbook
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
 from calibrations.visits.models import Visit
 from calibrations.visits.selectors import steps_of
 from metrology import procedures, rota

@@ -15,7 +15,7 @@ from calibrations.imports.lookup import Tags
 from calibrations.imports.quantities import Quantities, same_unit
 from calibrations.imports.tables import Row, Table
 from calibrations.register.models import Position
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
 from metrology.errors import InvalidInput
 from metrology.readings import PhaseName, Readings
 from metrology.scale import DIRECT, Scale

@@ -21,7 +21,8 @@ from calibrations.imports.register_rows import IDENTITY, NUMBERS, Entry, entries
 from calibrations.imports.tables import Table
 from calibrations.imports.vocabulary import name_key
 from calibrations.register.models import Instrument, MeterTube, Position, Station
-from calibrations.register.selectors import PositionHistory, approved_plates
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.plant import approved_plates
 from calibrations.register.services import instruments, plant, plates
 from metrology import procedures, rota
 

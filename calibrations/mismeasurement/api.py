@@ -24,8 +24,8 @@ from calibrations.core.api.generic import (
 )
 from calibrations.core.services import accounts
 from calibrations.core.workbooks import XLSX
-from calibrations.mismeasurement import selectors
 from calibrations.mismeasurement.models import Case, CorrectionRules, DailyQuantity
+from calibrations.mismeasurement.selectors import cases as selectors
 from calibrations.mismeasurement.selectors import statement as statements
 from calibrations.mismeasurement.services import cases, quantities
 from calibrations.mismeasurement.views.cases import report_of

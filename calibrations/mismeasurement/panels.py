@@ -5,8 +5,8 @@ from django.db.models import QuerySet
 from calibrations.checks.models import Record
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.views.generic import Request
-from calibrations.mismeasurement import selectors
 from calibrations.mismeasurement.models import Case
+from calibrations.mismeasurement.selectors import cases as selectors
 from calibrations.mismeasurement.services import following
 from calibrations.mismeasurement.views.cases import rows_of
 from calibrations.register.models import Station

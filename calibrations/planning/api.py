@@ -7,7 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.core.api.generic import Input, ViewSet, VisibleRow
-from calibrations.planning import planner, search, services
+from calibrations.planning.selectors import planner, search
+from calibrations.planning.selectors.reminders import reminders_of
+from calibrations.planning.services import reminders as services
 from calibrations.register.models import Station
 
 
@@ -84,7 +86,7 @@ class RemindersViewSet(Unpaged):
     def mine(self, request: Request) -> Response:
         if request.method == "PATCH":
             services.set_digest(by=self.user, wanted=self.read(OwnReminders)["digest"])
-        held = services.reminders_of(self.user)
+        held = reminders_of(self.user)
         return Response({"digest": not held.digest_off, "has_feed": bool(held.feed_hash)})
 
     @extend_schema(methods=["POST"], request=None, responses={201: FeedAddress})

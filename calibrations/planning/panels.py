@@ -11,10 +11,10 @@ from calibrations.core.access import visible
 from calibrations.core.models import User
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.views.generic import Request
-from calibrations.planning import services
-from calibrations.planning.search import Hit, matching, source
+from calibrations.planning.selectors.reminders import reminders_of
+from calibrations.planning.selectors.search import Hit, matching, source
 from calibrations.register.models import Instrument, Position, StandardCertificate
-from calibrations.register.selectors import with_present
+from calibrations.register.selectors.plant import with_present
 
 menu_item(15, "Planner", "planner", more=True)
 
@@ -27,7 +27,7 @@ def always(request: Request, subject: None) -> dict[str, Any]:
 
 @panel("account", 20, "planning/reminders.html")
 def reminders(request: Request, user: User) -> dict[str, Any]:
-    return {"reminders": services.reminders_of(user), "mail": settings.EMAIL_ENABLED}
+    return {"reminders": reminders_of(user), "mail": settings.EMAIL_ENABLED}
 
 
 @source(10, "Tags")

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from calibrations.core import jobs
-from calibrations.planning import digest
+from calibrations.planning.services import digest
 
 
 @shared_task(name="planning.send_digests")

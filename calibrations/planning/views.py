@@ -11,7 +11,9 @@ from django.views.decorators.http import require_POST
 from calibrations.core import forms
 from calibrations.core.access import visible
 from calibrations.core.views.generic import Request, filters
-from calibrations.planning import feed, planner, search, services
+from calibrations.planning.selectors import feed, planner, search
+from calibrations.planning.selectors.reminders import feed_owner
+from calibrations.planning.services import reminders as services
 from calibrations.register.models import Station
 
 
@@ -62,7 +64,7 @@ def plan(request: Request) -> HttpResponse:
 @never_cache
 def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
     """Calendar programs cannot sign in, so the address itself is the key."""
-    if (owner := services.feed_owner(secret)) is None:
+    if (owner := feed_owner(secret)) is None:
         cause = "This calendar address is unknown or was revoked. Make a new one on your account."
         return HttpResponse(cause, content_type="text/plain", status=403)
     return HttpResponse(feed.calendar_of(owner), content_type="text/calendar; charset=utf-8")

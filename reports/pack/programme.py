@@ -8,7 +8,7 @@ from typing import Any
 
 from calibrations.checks.models import CHECK_ORDER, COUNTING, Record, Schedule
 from calibrations.oversight.models import Dispensation
-from calibrations.register.selectors import outages_of
+from calibrations.register.selectors.plant import outages_of
 from metrology.results import ACCEPTED
 from metrology.rota import NEVER_CHECKED, Window
 from reports.pack.scope import Scope

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from calibrations.core.access import visible
 from calibrations.core.models import User
-from calibrations.planning.search import Hit, matching, source
+from calibrations.planning.selectors.search import Hit, matching, source
 from reports.models import Certificate
 
 

@@ -7,7 +7,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
-from calibrations.planning.labels import Label
+from calibrations.planning.selectors.labels import Label
 from reports.pdf import qr, style
 
 ACROSS, DOWN = 3, 7

@@ -8,7 +8,7 @@ from calibrations.core.access import visible
 from calibrations.core.errors import Refused
 from calibrations.core.models import Site, User
 from calibrations.core.views.generic import Request, filters
-from calibrations.planning.labels import labels
+from calibrations.planning.selectors.labels import labels
 from calibrations.register.models import MeterTube, Position, Station
 
 MOST_SKIPPED = 20

@@ -9,7 +9,7 @@ from calibrations.checks.services import attachments, drafts, review, schedules,
 from calibrations.core import files, verification
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.services import accounts
-from calibrations.register import uploads
+from calibrations.register.services import uploads
 from tests.plant import DAY, PASSWORD, dp_readings, settle
 from tests.standards import upload
 from tests.tools import pdf_text

@@ -10,10 +10,10 @@ from calibrations.checks.selectors.recall import Recall
 from calibrations.checks.services import drafts, review, submission
 from calibrations.core import verification
 from calibrations.core.models import AuditEntry
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.shelf import Shelf
 from calibrations.register.services import instruments
 from calibrations.register.services.plant import change_position
-from calibrations.register.shelf import Shelf
 from tests.checks.test_every_procedure import build
 from tests.plant import DAY, INSTALLED, settle
 from tests.standards import standard

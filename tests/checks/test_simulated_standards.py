@@ -10,8 +10,8 @@ from asfound.demo import simulators
 from asfound.demo.standards import SimulatedStandards, drop_unused
 from calibrations.checks.services import drafts, results, submission
 from calibrations.checks.views import details
-from calibrations.register.selectors import PositionHistory
-from calibrations.register.shelf import standings
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.shelf import standings
 from tests.checks.test_every_procedure import build
 from tests.plant import DAY
 

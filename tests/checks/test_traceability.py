@@ -10,7 +10,7 @@ from calibrations.checks.models import Record
 from calibrations.checks.services import drafts, submission
 from calibrations.core import files, verification
 from calibrations.core.errors import Refused
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
 from calibrations.register.services import plant as register
 from calibrations.register.services import standards
 from metrology import evaluation, procedures

@@ -11,7 +11,7 @@ from calibrations.core.services import accounts
 from calibrations.mismeasurement.models import Case, DailyQuantity
 from calibrations.mismeasurement.selectors import statement
 from calibrations.mismeasurement.services import cases, quantities
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
 from tests.analysis.tubes import after
 from tests.plant import DAY, PASSWORD, dp_readings, settle
 from tests.tools import pdf_text

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from calibrations.planning.labels import labels
+from calibrations.planning.selectors.labels import labels
 from tests.tools import pdf_text
 
 

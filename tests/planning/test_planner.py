@@ -7,7 +7,8 @@ from calibrations.checks.services import schedules
 from calibrations.core import clock, verification
 from calibrations.core.models import AuditEntry
 from calibrations.core.services import accounts
-from calibrations.planning import planner, services
+from calibrations.planning.selectors import planner
+from calibrations.planning.services import reminders as services
 from calibrations.register.services import plant as register
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from calibrations.core import files, verification
 from calibrations.core.errors import Forbidden, Refused
-from calibrations.register import selectors
 from calibrations.register.models import StandardCertificate
+from calibrations.register.selectors import plant as selectors
 from calibrations.register.services import instruments, plates, standards
 from tests.plant import DAY
 from tests.standards import CERTIFIED, certify, standard, upload

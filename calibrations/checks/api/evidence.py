@@ -21,9 +21,9 @@ from calibrations.checks.selectors.recall import Recall
 from calibrations.checks.services import attachments, outside
 from calibrations.core.api.generic import Input, PageQuery, Row, SiteRows, ViewSet, VisibleRow
 from calibrations.core.errors import Refused
-from calibrations.register import uploads
 from calibrations.register.models import Instrument, Position, StandardFault
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
+from calibrations.register.services import uploads
 
 
 class AttachmentSerializer(Row):

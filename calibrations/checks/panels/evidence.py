@@ -10,9 +10,9 @@ from calibrations.checks.services import constants
 from calibrations.core.models import Role
 from calibrations.core.navigation import panel
 from calibrations.core.views.generic import Request
-from calibrations.register import uploads
 from calibrations.register.models import Constants, Instrument, Position
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
+from calibrations.register.services import uploads
 
 Values = dict[str, Any] | None
 

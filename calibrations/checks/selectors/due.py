@@ -12,7 +12,7 @@ from calibrations.checks.models import Schedule
 from calibrations.checks.selectors.records import LONG_COLUMNS, counting
 from calibrations.core import selectors as core
 from calibrations.core.access import Actor, visible
-from calibrations.register.selectors import outages_covering, outages_of
+from calibrations.register.selectors.plant import outages_covering, outages_of
 from metrology import rota
 from metrology.results import ACCEPTED
 

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from calibrations.checks.models import Record, StandardUse
 from calibrations.register.models import Constants, StandardCertificate, StandardFault
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
 from metrology import procedures
 
 

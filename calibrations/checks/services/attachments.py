@@ -10,7 +10,7 @@ from calibrations.core import clock, writes
 from calibrations.core.access import require_role
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, User
-from calibrations.register import uploads
+from calibrations.register.services import uploads
 
 MAX_ATTACHMENTS = 50
 

@@ -15,8 +15,8 @@ from calibrations.core.access import Actor
 from calibrations.core.errors import Conflict, Refused
 from calibrations.core.models import Role, Site, User
 from calibrations.register.models import Instrument, Position
-from calibrations.register.selectors import PositionHistory
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.shelf import Shelf
 from metrology import readings
 from metrology.procedure import Procedure
 

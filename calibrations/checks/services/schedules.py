@@ -13,7 +13,7 @@ from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
 from calibrations.register.models import Position, Station
-from calibrations.register.selectors import outages_covering
+from calibrations.register.selectors.plant import outages_covering
 from metrology import fields, procedures, rota
 from metrology.errors import InvalidInput
 from metrology.procedure import Context, Procedure

@@ -13,9 +13,9 @@ from calibrations.core import canonical, clock, writes
 from calibrations.core.errors import Conflict, Refused
 from calibrations.core.models import Role, User
 from calibrations.register.models import Instrument, Position
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.shelf import Shelf
 from calibrations.register.services.plant import require_past
-from calibrations.register.shelf import Shelf
 from metrology import evaluation
 from metrology.procedure import Context
 from metrology.scale import Scale

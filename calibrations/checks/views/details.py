@@ -11,7 +11,7 @@ from django import forms as django_forms
 from calibrations.checks import particulars, standards
 from calibrations.checks.models import Record
 from calibrations.core import forms
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
 from metrology import units
 from metrology.fields import MAX_TEXT, Field
 from metrology.standards import CONDITION

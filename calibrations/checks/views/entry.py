@@ -17,7 +17,7 @@ from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.models import Role, User
 from calibrations.core.views.generic import Request, find, show_refusal
 from calibrations.register.models import Position
-from calibrations.register.selectors import PositionHistory
+from calibrations.register.selectors.history import PositionHistory
 from metrology.evaluation import describe_path
 from metrology.readings import MAX_ROWS, PHASES
 

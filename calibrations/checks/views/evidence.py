@@ -22,9 +22,9 @@ from calibrations.core import forms
 from calibrations.core.errors import Forbidden, Refused
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, filters, find, form_page, page_of
-from calibrations.register import uploads
 from calibrations.register.models import Instrument, Position, ReferenceStandard
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
+from calibrations.register.services import uploads
 from metrology.procedures import GENERAL
 
 

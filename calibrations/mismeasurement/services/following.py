@@ -7,8 +7,8 @@ from calibrations.checks.models import Record
 from calibrations.checks.selectors.records import revisions_of
 from calibrations.core import audit, writes
 from calibrations.core.access import WORKER, Actor
-from calibrations.mismeasurement import selectors
 from calibrations.mismeasurement.models import Case
+from calibrations.mismeasurement.selectors import cases as selectors
 from calibrations.mismeasurement.selectors import statement as statements
 from calibrations.register.models import Position
 from metrology.results import ACCEPTED

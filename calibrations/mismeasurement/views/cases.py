@@ -17,8 +17,9 @@ from calibrations.core.models import Role
 from calibrations.core.services import accounts
 from calibrations.core.views.generic import Request, filters, find, form_page, page_of
 from calibrations.core.workbooks import XLSX
-from calibrations.mismeasurement import presentation, selectors
+from calibrations.mismeasurement import presentation
 from calibrations.mismeasurement.models import Case, CorrectionRules
+from calibrations.mismeasurement.selectors import cases as selectors
 from calibrations.mismeasurement.selectors import statement as statements
 from calibrations.mismeasurement.services import cases as services
 from calibrations.register.models import Station

@@ -7,7 +7,8 @@ from rest_framework.response import Response
 
 from calibrations.core.api.generic import Input, OneSiteRow
 from calibrations.oversight.selectors import history
-from calibrations.register.api import InstrumentSerializer, SpecificationSerializer
+from calibrations.register.api.instruments import InstrumentSerializer
+from calibrations.register.api.plant import SpecificationSerializer
 from calibrations.register.models import MeterTube
 from calibrations.register.services.plant import require_past
 

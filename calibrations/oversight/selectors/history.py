@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 
 from calibrations.core import selectors as core
 from calibrations.register.models import Installation, MeterTube, Position, Specification
-from calibrations.register.selectors import PositionHistory, outages_of
+from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.selectors.plant import outages_of
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from calibrations.core import writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Conflict, Refused
 from calibrations.core.models import Role
-from calibrations.register import uploads
 from calibrations.register.models import Instrument, StandardCertificate, StandardFault
+from calibrations.register.selectors.shelf import Shelf
+from calibrations.register.services import uploads
 from calibrations.register.services.plant import require_past
-from calibrations.register.shelf import Shelf
 from metrology import units
 from metrology.decimals import as_typed
 from metrology.errors import InvalidInput

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from calibrations.register import api
+from calibrations.register.api import instruments as instruments_api
+from calibrations.register.api import plant as api
 from calibrations.register.views import instruments, plant
 
 urlpatterns = [
@@ -39,8 +40,8 @@ api_routes = {
     "tubes": api.TubeViewSet,
     "positions": api.PositionViewSet,
     "specifications": api.SpecificationViewSet,
-    "instruments": api.InstrumentViewSet,
-    "installations": api.InstallationViewSet,
-    "constants": api.ConstantsViewSet,
+    "instruments": instruments_api.InstrumentViewSet,
+    "installations": instruments_api.InstallationViewSet,
+    "constants": instruments_api.ConstantsViewSet,
     "outages": api.OutageViewSet,
 }

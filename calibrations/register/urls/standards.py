@@ -1,6 +1,7 @@
 from django.urls import path
 
-from calibrations.register import standards_api as api
+from calibrations.register.api import standards as api
+from calibrations.register.api.instruments import ApprovedPlateViewSet
 from calibrations.register.views import plates, standards
 
 CERTIFICATE = "standard-certificates/<int:pk>"
@@ -31,5 +32,5 @@ api_routes = {
     "standards": api.StandardViewSet,
     "standard-certificates": api.StandardCertificateViewSet,
     "standard-faults": api.StandardFaultViewSet,
-    "approved-plates": api.ApprovedPlateViewSet,
+    "approved-plates": ApprovedPlateViewSet,
 }

@@ -15,7 +15,6 @@ from calibrations.core.access import visible
 from calibrations.core.errors import Forbidden, Refused
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, filters, find, form_page, page_of
-from calibrations.register import selectors
 from calibrations.register.models import (
     Constants,
     Installation,
@@ -25,6 +24,7 @@ from calibrations.register.models import (
     ReferenceStandard,
 )
 from calibrations.register.models.instruments import instrument_kinds
+from calibrations.register.selectors import plant as selectors
 from calibrations.register.services import instruments as services
 from calibrations.register.services.plates import PLATE
 

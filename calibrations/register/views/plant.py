@@ -16,8 +16,8 @@ from calibrations.core.models import Role, Site
 from calibrations.core.models.base import time_zones
 from calibrations.core.services import sites
 from calibrations.core.views.generic import Request, find, form_page
-from calibrations.register import selectors
 from calibrations.register.models import SCALE_FIELDS, MeterTube, Outage, Position, Station
+from calibrations.register.selectors import plant as selectors
 from calibrations.register.services import plant
 
 OUTAGE_SUBJECTS: dict[str, Any] = {"station": Station, "tube": MeterTube, "position": Position}

@@ -9,8 +9,8 @@ from calibrations.core import forms, writes
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, find, form_page
-from calibrations.register import selectors
 from calibrations.register.models import ApprovedPlate, Instrument, MeterTube
+from calibrations.register.selectors import plant as selectors
 from calibrations.register.services import instruments, plates
 from calibrations.register.views.instruments import IDENTITY
 

@@ -15,17 +15,16 @@ from calibrations.core import selectors as core
 from calibrations.core.errors import Forbidden
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, find, form_page
-from calibrations.register import uploads
-from calibrations.register.chain import chain_of
 from calibrations.register.models import (
     Instrument,
     ReferenceStandard,
     StandardCertificate,
     StandardFault,
 )
-from calibrations.register.services import instruments
+from calibrations.register.selectors.chain import chain_of
+from calibrations.register.selectors.shelf import Shelf, standings
+from calibrations.register.services import instruments, uploads
 from calibrations.register.services import standards as services
-from calibrations.register.shelf import Shelf, standings
 from metrology.kinds import KINDS
 
 # What a standard's next certificate usually has in common with its last. Never a figure measured.

@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from calibrations.core.api.generic import Input, ViewSet, VisibleRow
 from calibrations.core.models import Site
-from calibrations.register.api import StationSerializer, TubeSerializer
+from calibrations.register.api.plant import StationSerializer, TubeSerializer
 from calibrations.register.models import Station
 from calibrations.visits.services import templates
 

@@ -3,16 +3,13 @@ from rest_framework import serializers
 from calibrations.core.api.generic import Changes, Creates, EditableRow, Row, SiteRows
 from calibrations.register.models import (
     SCALE_FIELDS,
-    Constants,
-    Installation,
-    Instrument,
     MeterTube,
     Outage,
     Position,
     Specification,
     Station,
 )
-from calibrations.register.services import instruments, plant
+from calibrations.register.services import plant
 
 COMMON = ("id", "site", "version", "reason")
 
@@ -79,56 +76,6 @@ class SpecificationViewSet(SiteRows):
     queryset = Specification.objects.all()
     serializer_class = SpecificationSerializer
     filterset_fields = ["site", "position"]
-
-
-class InstrumentSerializer(EditableRow):
-    class Meta:
-        model = Instrument
-        fields = [*COMMON, "kind", *instruments.INSTRUMENT_FIELDS]
-
-
-class InstrumentViewSet(Creates, Changes, SiteRows):
-    queryset = Instrument.objects.all()
-    serializer_class = InstrumentSerializer
-    filterset_fields = ["site", "kind", "maker", "model", "serial", "retired"]
-    create_with = instruments.create_instrument
-    change_with = instruments.change_instrument
-
-
-class InstallationSerializer(EditableRow):
-    approve = serializers.BooleanField(
-        write_only=True, required=False, help_text="Add this orifice plate to the tube's list."
-    )
-
-    class Meta:
-        model = Installation
-        fields = [*COMMON, "position", "instrument", *instruments.INSTALLATION_FIELDS, "approve"]
-        read_only_fields = ["site"]
-
-
-class InstallationViewSet(Creates, Changes, SiteRows):
-    """Which instrument was where. A new installation in an occupied position is a swap."""
-
-    queryset = Installation.objects.all()
-    serializer_class = InstallationSerializer
-    filterset_fields = ["site", "position", "instrument", "voided"]
-    create_with = instruments.install
-    change_with = instruments.change_installation
-
-
-class ConstantsSerializer(EditableRow):
-    class Meta:
-        model = Constants
-        fields = [*COMMON, "instrument", "tube", "effective_from", "values", "source_record"]
-        read_only_fields = ["site"]
-        extra_kwargs = {"values": {"required": True}}
-
-
-class ConstantsViewSet(Creates, SiteRows):
-    queryset = Constants.objects.all()
-    serializer_class = ConstantsSerializer
-    filterset_fields = ["site", "instrument", "tube"]
-    create_with = instruments.set_constants
 
 
 class OutageSerializer(EditableRow):

@@ -1,23 +1,17 @@
-"""The register as it is, and as it stood on any day."""
+"""A position as it stood on any day."""
 
-from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
-from typing import Any
-
-from django.db.models import Prefetch, Q, QuerySet
 
 from calibrations.register.models import (
-    ApprovedPlate,
     Constants,
     Installation,
     Instrument,
     MeterTube,
-    Outage,
     Position,
     Specification,
 )
-from calibrations.register.shelf import Shelf
+from calibrations.register.selectors.shelf import Shelf
 
 
 class PositionHistory:
@@ -69,39 +63,3 @@ class PositionHistory:
             self._constants[owner] = list(owner.constants.all())
         rows = (c for c in self._constants[owner] if not but or c.source_record != but)
         return next((dict(c.values) for c in rows if c.effective_from <= on), {})
-
-
-def open_installations() -> QuerySet[Installation]:
-    return Installation.objects.filter(removed_on=None, voided=False)
-
-
-def with_present(rows: QuerySet[Any]) -> QuerySet[Any]:
-    """Positions or instruments, each with `present`: a list of its open installation, if any."""
-    stays = open_installations().select_related("instrument", "position")
-    return rows.prefetch_related(Prefetch("installations", stays, to_attr="present"))
-
-
-def spares(position: Position) -> QuerySet[Instrument]:
-    fitting = Instrument.objects.filter(site=position.site_id, kind=position.kind, retired=False)
-    if (
-        position.kind == "orifice-plate"
-        and position.tube
-        and position.tube.approved_plates.exists()
-    ):
-        fitting = fitting.filter(pk__in=approved_plates(position.tube).values("instrument"))
-    return fitting.exclude(pk__in=open_installations().values("instrument"))
-
-
-def approved_plates(tube: MeterTube | int) -> QuerySet[ApprovedPlate]:
-    return ApprovedPlate.objects.filter(tube=tube, withdrawn=False).select_related("instrument")
-
-
-def outages_covering(position: Any, tube: Any, station: Any) -> QuerySet[Outage]:
-    """The outages of a position, its tube or its station. Each is an id or an outer reference."""
-    whole_station = Q(station=station, tube=None, position=None)
-    of_tube = Q(tube=tube) if tube is not None else Q()
-    return Outage.objects.filter(Q(position=position) | of_tube | whole_station)
-
-
-def outages_of(position: Position) -> Iterable[Outage]:
-    return outages_covering(position.pk, position.tube_id, position.station_id)

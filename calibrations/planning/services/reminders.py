@@ -10,10 +10,7 @@ from calibrations.core import audit, writes
 from calibrations.core.models import User
 from calibrations.core.services.tokens import digest_of
 from calibrations.planning.models import Reminders
-
-
-def reminders_of(user: User) -> Reminders:
-    return Reminders.objects.filter(user=user).first() or Reminders(user=user)
+from calibrations.planning.selectors.reminders import reminders_of
 
 
 def _change(by: User, action: str, **changes: Any) -> None:
@@ -38,8 +35,3 @@ def new_feed(*, by: User) -> str:
 
 def revoke_feed(*, by: User) -> None:
     _change(by, "revoked", feed_hash="")
-
-
-def feed_owner(secret: str) -> User | None:
-    held = Reminders.objects.filter(feed_hash=digest_of(secret), user__is_active=True).first()
-    return held.user if held else None

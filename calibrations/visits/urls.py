@@ -1,7 +1,8 @@
 from django.urls import path
 
 from calibrations.visits.api import visits as api
-from calibrations.visits.views import plans, visits
+from calibrations.visits.api.templates import TemplateViewSet
+from calibrations.visits.views import plans, templates, visits
 
 urlpatterns = [
     path("visits/", visits.visit_list, name="visits"),
@@ -16,10 +17,13 @@ urlpatterns = [
     path("visit-plans/", plans.plan_list, name="visit-plans"),
     path("sites/<int:pk>/visit-plans/new/", plans.new_plan, name="new-visit-plan"),
     path("visit-plans/<int:pk>/edit/", plans.edit_plan, name="edit-visit-plan"),
+    path("sites/<int:pk>/gas-stations/new/", templates.gas_station, name="new-gas-station"),
+    path("stations/<int:pk>/orifice-tubes/new/", templates.orifice_tube, name="new-orifice-tube"),
 ]
 
 api_routes = {
     "visit-plans": api.VisitPlanViewSet,
     "visits": api.VisitViewSet,
     "visit-steps": api.VisitStepViewSet,
+    "templates": TemplateViewSet,
 }

@@ -1,11 +1,8 @@
 """The morning e-mail: what is overdue, due, returned or awaiting review at a site."""
 
-import logging
-import smtplib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -19,8 +16,6 @@ from calibrations.core import clock
 from calibrations.core.models import Role, Site, User
 from calibrations.planning.models import DigestDay, Reminders
 from metrology import rota
-
-log = logging.getLogger(__name__)
 
 # Hours on the site's clock. A digest that could not be sent by noon is left out.
 MORNING = range(6, 12)
@@ -106,7 +101,8 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _owed() -> Iterator[tuple[User, Site, date]]:
+def owed() -> Iterator[tuple[User, Site, date]]:
+    """The digests that this morning still lacks."""
     for site in Site.objects.all():
         now = site.local(clock.now())
         if now.hour in MORNING:
@@ -116,41 +112,3 @@ def _owed() -> Iterator[tuple[User, Site, date]]:
             claimed = DigestDay.objects.filter(site=site, day=now.date()).values("user")
             for user in people.exclude(email="").exclude(pk__in=claimed).distinct():
                 yield user, site, now.date()
-
-
-def send_owed() -> int:
-    """Send the digests that this morning still lacks, and say how many."""
-    owed = list(_owed()) if settings.EMAIL_ENABLED else []
-    if not owed:
-        return 0
-    DigestDay.objects.filter(day__lt=clock.now().date() - timedelta(30)).delete()
-    sent, connection = 0, mail.get_connection()
-    try:
-        # Nothing is claimed until the server answers, so an outage only delays the digests.
-        connection.open()
-        for user, site, day in owed:
-            sent += _send(connection, user, site, day)
-    except OSError as error:
-        log.warning("The mail server failed, and the digests that remain will wait: %s", error)
-    finally:
-        with suppress(OSError):
-            connection.close()
-    return sent
-
-
-def _send(connection: Any, user: User, site: Site, day: date) -> int:
-    """A claim is given up only if the server says to try later. In doubt, nothing is resent."""
-    letter = message(user, site)
-    claim, ours = DigestDay.objects.get_or_create(user=user, site=site, day=day)
-    if not (ours and letter):
-        return 0
-    try:
-        return int(connection.send_messages([letter]))
-    except smtplib.SMTPRecipientsRefused as error:
-        code, cause = next(iter(error.recipients.values()))
-    except smtplib.SMTPResponseException as error:
-        code, cause = error.smtp_code, error.smtp_error  # type: ignore[assignment]
-    log.warning("The mail server refused the digest for %s: %s %r", user, code, cause)
-    if 400 <= code < 500:
-        claim.delete()
-    return 0

@@ -23,15 +23,14 @@ from calibrations.core.api.generic import (
     VisibleRow,
 )
 from calibrations.core.models import Site
-from calibrations.register import shelf, uploads
-from calibrations.register.api import COMMON
+from calibrations.register.api.plant import COMMON
 from calibrations.register.models import (
-    ApprovedPlate,
     Instrument,
     StandardCertificate,
     StandardFault,
 )
-from calibrations.register.services import plates, standards
+from calibrations.register.selectors import shelf
+from calibrations.register.services import standards, uploads
 
 _NUMBER = {"type": "string", "format": "decimal"}
 _CORRECTION = {"type": "object", "properties": {"at": _NUMBER, "correction": _NUMBER}}
@@ -142,25 +141,3 @@ class StandardViewSet(ViewSet):
         sites = [asked["site"]] if "site" in asked else core.sites(self.user)
         page = self.paginate_queryset(shelf.standings(sites, asked.get("on")))
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
-
-
-class ApprovedPlateSerializer(EditableRow):
-    class Meta:
-        model = ApprovedPlate
-        fields = [*COMMON, "tube", "instrument", "withdrawn"]
-        read_only_fields = ["site", "withdrawn"]
-
-
-class ApprovedPlateViewSet(Creates, SiteRows):
-    """The orifice plates that may be fitted in each tube."""
-
-    queryset = ApprovedPlate.objects.all()
-    serializer_class = ApprovedPlateSerializer
-    filterset_fields = ["site", "tube", "instrument", "withdrawn"]
-    create_with = plates.approve_plate
-
-    @extend_schema(request=ReasonInput)
-    @action(detail=True, methods=["post"])
-    def withdraw(self, request: Request, pk: str) -> Response:
-        found, values = self.get_object(), self.read(ReasonInput)
-        return self.show(plates.withdraw_plate(found, by=self.user, **values))

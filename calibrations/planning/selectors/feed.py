@@ -8,7 +8,7 @@ from django.conf import settings
 
 from calibrations.core import clock
 from calibrations.core.models import User
-from calibrations.planning import planner
+from calibrations.planning.selectors import planner
 from metrology import rota
 
 DAYS_AHEAD = 180
