@@ -5,27 +5,34 @@ from typing import Any
 
 from calibrations.core import canonical
 
-# What a technician typed enters the hash as a hash of its own. A pack can then withhold a draft's
-# readings, and still show that the chain is whole.
-TYPED = ("readings", "remarks")
+# By type of row, the columns that hold what a technician typed or chose. They enter the hash as a
+# hash of their own, so a pack can withhold them for a draft and still show that the chain is whole.
+TYPED = {
+    "checks.record": ("readings", "remarks"),
+    "checks.attachment": ("filename", "caption"),
+    "fieldwork.uploadedworkbook": ("name",),
+}
 
 
-def split(before: Mapping[str, Any], after: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:
+def split(
+    object_type: str, before: Mapping[str, Any], after: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """An entry's values as two of {"before", "after"}: those always shown, and those typed."""
+    columns = TYPED.get(object_type, ())
     shown: dict[str, Any] = {"before": {}, "after": {}}
     typed: dict[str, Any] = {}
     for side, values in (("before", before), ("after", after)):
         for path, value in values.items():
-            if path.partition(".")[0] in TYPED:
+            if path.partition(".")[0] in columns:
                 typed.setdefault(side, {})[path] = value
             else:
                 shown[side][path] = value
     return shown, typed
 
 
-def hashed_values(before: Any, after: Any) -> dict[str, Any]:
+def hashed_values(object_type: str, before: Any, after: Any) -> dict[str, Any]:
     if not (isinstance(before, dict) and isinstance(after, dict)):
         # Only tampering puts anything else there, and `verify` must still get to name it.
         return {"before": before, "after": after}
-    shown, typed = split(before, after)
+    shown, typed = split(object_type, before, after)
     return shown | {"typed": canonical.digest(typed) if typed else ""}

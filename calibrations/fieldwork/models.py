@@ -19,7 +19,8 @@ class UploadedWorkbook(SiteOwned):
         constraints = [models.UniqueConstraint("record", "sha256", name="one_workbook_a_record")]
 
     def __str__(self) -> str:
-        return self.name
+        # Without the file's name, which a pack withholds until the record is submitted.
+        return f"workbook of {self.record}"
 
     def get_absolute_url(self) -> str:
         return reverse("uploaded-workbook", args=[self.pk])

@@ -7,6 +7,7 @@ from calibrations.fieldwork.models import UploadedWorkbook
 
 @verifier
 def uploaded_workbooks_are_whole() -> Iterator[str]:
-    for kept in UploadedWorkbook.objects.select_related("record"):
-        if problem := files.fault(kept.sha256):
-            yield f"The workbook {kept}, of {kept.record}, {problem}."
+    kept = UploadedWorkbook.objects.values_list("record", "name", "sha256")
+    for record, name, sha256 in kept.iterator():
+        if problem := files.fault(sha256):
+            yield f"The workbook {name}, of record {record}, {problem}."

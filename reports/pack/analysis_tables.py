@@ -57,7 +57,7 @@ class _Kind:
 def point_uncertainty(scope: Scope) -> Iterator[Row]:
     """The GUM uncertainty U of the as-left points of counting records."""
     kinds: dict[str, _Kind] = {}
-    judged = scope.records().filter(COUNTING).exclude(as_left="")
+    judged = scope.records().filter(COUNTING).exclude(as_left="").order_by()
     for record in judged.only("context", "results").iterator(chunk_size=200):
         for point in on_scale(phase_of(record.results, "as_left")):
             kind = kinds.setdefault(KINDS[record.context["kind"]].label, _Kind())

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,8 @@ from calibrations.core import canonical, signatures
 from calibrations.core.errors import Refused
 from metrology import evaluation
 from metrology.results import phase_of
-from reports.pack import archive, layout
+from reports.pack import archive, layout, trail
 from reports.pack.layout import KEY, MANIFEST, SIGNATURE, SUMS
-from reports.pack.trail import RECORD, Trail
 
 # What a file in the wrong shape raises. Anyone can sign a pack, so a signed one may be malformed.
 MALFORMED = (LookupError, TypeError, AttributeError, ArithmeticError, *archive.DAMAGE)
@@ -124,51 +123,51 @@ class _Contents:
         self.report.files = len(self.pack.names)
 
     def _site(self, site: Mapping[str, Any]) -> Iterator[str]:
-        folder, trail = site["folder"], Trail(site["folder"])
+        folder, logged, stored = site["folder"], trail.Records(), trail.Files(site["folder"])
         if layout.trail_of(folder) not in self.pack.names:
             yield f"The audit trail of {site['name']} is missing."
             return
-        withheld: set[int] = set()
-        yield from self._chain(site, trail, withheld)
-        records = trail.records(self.report.manifest["scope"])
-        wanted = trail.files(records)
+        yield from self._chain(site, logged.follow, stored.follow)
+        records = logged.inside(self.report.manifest["scope"])
+        wanted = stored.of(records)
         for name, sha256 in wanted.items():
             if name not in self.sums:
                 yield f"{name} is in the audit trail, and was left out."
             elif self.sums[name] != sha256:
                 yield f"{name} is not the file that the audit trail names."
-        paths = {layout.record_file(folder, pk): pk for pk in records}
+        paths = {layout.record_file(folder, pk) for pk in records}
         evidence = tuple(
             f"{folder}/{kind}/" for kind in ("records", "certificates", *layout.OTHER_FILES)
         )
         for name in self.sums:
             if name.startswith(evidence) and name not in paths and name not in wanted:
                 yield f"{name} is not in the audit trail, or is outside the pack's scope."
-        for name, pk in paths.items():
-            named = f"Record {pk} ({records[pk]['name']})"
-            if pk in withheld:
-                yield f"{named} has readings that the audit trail withholds."
+        for pk, record in records.items():
+            name, named = layout.record_file(folder, pk), f"Record {pk} ({record.name})"
+            if record.withheld:
+                yield f"{named} has readings or files that the audit trail withholds."
             if name not in self.sums or name not in self.pack.names:
                 yield f"{named} is in the audit trail, and was left out."
             else:
-                yield from (f"{named} {why}" for why in self._record(name, pk, records[pk]))
+                yield from (f"{named} {why}" for why in self._record(name, pk, record.state))
 
-    def _chain(self, site: Mapping[str, Any], trail: Trail, withheld: set[int]) -> Iterator[str]:
+    def _chain(
+        self, site: Mapping[str, Any], *followers: Callable[[trail.Entry], None]
+    ) -> Iterator[str]:
         length, head, whose = 0, "", f"the audit trail of {site['name']}"
         earlier = self.earlier.get(site["chain"])
         for line in self.pack.lines(layout.trail_of(site["folder"])):
             entry = json.loads(line)
-            claimed, typed = entry.pop("hash"), entry.pop("typed_values", None)
+            hashed = dict(entry)
+            claimed, typed = hashed.pop("hash"), hashed.pop("typed_values", None)
             place = entry["chain"], entry["sequence"], entry["previous"]
             if place != (site["chain"], length + 1, head):
                 yield f"Entry {entry['sequence']} of {whose} does not follow the one before it."
-            hidden = entry["typed"] and typed is None
-            changed = typed is not None and canonical.digest(typed) != entry["typed"]
-            if changed or canonical.digest(entry) != claimed:
+            changed = "typed_values" in entry and canonical.digest(typed) != entry["typed"]
+            if changed or canonical.digest(hashed) != claimed:
                 yield f"Entry {entry['sequence']} of {whose} was changed."
-            if hidden and entry["object_type"] == RECORD:
-                withheld.add(entry["object_id"])
-            trail.follow(entry)
+            for follow in followers:
+                follow(entry)
             length, head = entry["sequence"], claimed
             earlier = None if earlier == (length, head) else earlier
             self.report.entries += 1
@@ -177,12 +176,12 @@ class _Contents:
         if earlier:
             yield f"Entry {earlier[0]}, the head in the earlier pack, is not in {whose}."
 
-    def _record(self, name: str, pk: int, logged: Mapping[str, Any]) -> Iterator[str]:
+    def _record(self, name: str, pk: int, state: str) -> Iterator[str]:
         try:
             record = json.loads(self.pack.read(name))
             marked = record.pop("id"), record.pop("standing")
             hashed = {n: canonical.digest(record[n]) for n in layout.SPELT_OUT if n in record}
-            if canonical.digest(record | hashed) != logged["state"]:
+            if canonical.digest(record | hashed) != state:
                 yield "is not what the audit trail says it is."
             if marked != (pk, layout.standing(record)):
                 yield "is wrongly marked."

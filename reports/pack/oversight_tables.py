@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calibrations.core.models import AuditEntry
+from calibrations.core.models import AuditEntry, Chain
 from calibrations.oversight.models import Dispensation, Finding, LogbookEntry
 from calibrations.register.models import StandardCertificate
 from reports.pack import programme
@@ -93,7 +93,7 @@ def standards(scope: Scope) -> Iterator[Row]:
 @table("audit-trail", "", "entry", "at", "who", "action", "type", "id", "name", "reason")
 def audit_trail(scope: Scope) -> Iterator[Row]:
     """Who did what, when and why. The values and hashes are in each site's audit-trail.jsonl."""
-    entries = AuditEntry.objects.filter(site=scope.site).order_by("sequence")
+    entries = AuditEntry.objects.filter(chain=Chain.key_for(scope.site.pk)).order_by("sequence")
     columns = "sequence", "at", "actor", "action", "object_type", "object_id", "object_name"
     for sequence, at, *rest in entries.values_list(*columns, "reason").iterator():
         yield sequence, scope.local(at), *rest

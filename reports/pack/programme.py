@@ -34,21 +34,20 @@ def occasions(scope: Scope) -> Iterator[Occasion]:
     """As they stood on the period's last day."""
     counting = Record.objects.filter(COUNTING, performed_on__lte=scope.last_day)
     counting = scope.narrow(counting, "position__station").order_by(*CHECK_ORDER)
-    columns = "position", "series", "performed_on", "due_on", "late_after", "as_left"
-    checks, rotas, leave = defaultdict(list), defaultdict(list), defaultdict(list)
-    for check in counting.values_list(*columns, named=True).iterator():
-        checks[check.position, check.series].append(check)
+    answers = counting.values_list("performed_on", "due_on", "late_after", "as_left", named=True)
+    rotas, leave = defaultdict(list), defaultdict(list)
     for dispensation in scope.narrow(Dispensation.objects.all()):
         leave[dispensation.position_id].append(dispensation)
     schedules = Schedule.objects.select_related("position__station", "position__tube")
     for schedule in scope.narrow(schedules, "position__station").order_by("position__tag", "pk"):
         rotas[schedule.position_id, schedule.series].append(schedule)
-    for key, held in rotas.items():
+    for (position, series), held in rotas.items():
+        checks = list(answers.filter(position=position, series=series))
         # Where a schedule was replaced, the checks are counted once, under the newer.
         live = [schedule for schedule in held if not schedule.retired] or held[-1:]
         for schedule in live:
-            granted = [d for d in leave[key[0]] if d.schedule_id in (None, schedule.pk)]
-            walk = _walk(schedule, checks[key], scope.last_day, alone=len(live) == 1)
+            granted = [d for d in leave[position] if d.schedule_id in (None, schedule.pk)]
+            walk = _walk(schedule, checks, scope.last_day, alone=len(live) == 1)
             for outcome, window, done_on in walk:
                 late = window and outcome in (LATE, MISSED) and window.closes + timedelta(1)
                 dispensed = any(late and d.holds_on(late) for d in granted)

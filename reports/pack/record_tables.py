@@ -9,23 +9,19 @@ from metrology import units
 from metrology.readings import PHASES
 from reports.models import Certificate
 from reports.pack import layout
-from reports.pack.scope import Scope
+from reports.pack.scope import Scope, streamed
 from reports.pack.tables import Column, day, moment, number, prose, table
 
 WHICH = ("record", "tag", day("date"), "standing")
 Row = tuple[Any, ...]
 
 
-def standing(record: Record) -> str:
-    return layout.standing(vars(record))
-
-
 def _which(record: Record) -> Row:
-    return record.pk, record.context["tag"], record.performed_on, standing(record)
+    return record.pk, record.context["tag"], record.performed_on, layout.standing(vars(record))
 
 
 def _phases(scope: Scope) -> Iterator[tuple[Record, str, Any]]:
-    for record in scope.records().defer("readings").iterator(chunk_size=200):
+    for record in streamed(scope.records().defer("readings")):
         for phase in PHASES:
             if record.results and record.results[phase]:
                 yield record, phase.replace("_", "-"), record.results[phase]
@@ -50,7 +46,7 @@ def certificate_numbers(scope: Scope) -> dict[int, str]:
 def records(scope: Scope) -> Iterator[Row]:
     """Every record that was submitted, with its standing and verdicts."""
     numbers = certificate_numbers(scope)
-    for r in scope.records().defer("readings", "results").iterator(chunk_size=200):
+    for r in streamed(scope.records().defer("readings", "results")):
         copy = r.context
         yield (
             *(*_which(r), copy["station"], copy["tube"], copy["kind"]),
@@ -65,7 +61,7 @@ def records(scope: Scope) -> Iterator[Row]:
 @table("typed-readings", "", *WHICH, "phase", "row", "field", "value", "unit")
 def typed_readings(scope: Scope) -> Iterator[Row]:
     """Every value of every record, exactly as it was typed."""
-    for record in scope.records().defer("results").iterator(chunk_size=200):
+    for record in streamed(scope.records().defer("results")):
         procedure, scale, which = record.declaration, record.scale, _which(record)
         parts = [("conditions", procedure.conditions, [record.readings["conditions"]])]
         parts += [(p.replace("_", "-"), procedure.columns, record.readings[p]) for p in PHASES]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
+from django.db.models import Count
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, PageBreak
 
@@ -85,9 +86,11 @@ def _checks(scope: Scope) -> Iterator[Flowable]:
         if occasion.outcome in (LATE, MISSED, NEVER_CHECKED):
             behind.append(occasion)
     standings: Counter[str] = Counter()
-    for record in scope.records().values("position__station__name", "state", "superseded"):
-        standings[word := layout.standing(record)] += 1
-        tally[record["position__station__name"]]["done"] += word in ("approved", "unreviewed")
+    alike = scope.records().order_by().values("position__station__name", "state", "superseded")
+    for group in alike.annotate(count=Count("pk")):
+        standings[word := layout.standing(group)] += group["count"]
+        done = group["count"] if word in ("approved", "unreviewed") else 0
+        tally[group["position__station__name"]]["done"] += done
 
     def counted(name: str, n: Mapping[str, int]) -> list[Any]:
         outcomes = [n[outcome] for outcome in (ON_TIME, LATE, MISSED, OPEN)]

@@ -1,7 +1,9 @@
 """What a site's audit trail says that a pack of it must hold."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from reports.pack import layout
@@ -12,8 +14,6 @@ STANDARD, CASE = "register.standardcertificate", "mismeasurement.case"
 WORKBOOK = "fieldwork.uploadedworkbook"
 
 _FOLLOWED = {
-    RECORD: ("position_id", "performed_on", "submitted_at"),
-    POSITION: ("station_id",),
     STEP: ("visit_id", "record_id"),
     CERTIFICATE: ("number", "record_id", "visit_id", "sha256", "dcc_sha256"),
     ATTACHMENT: ("record_id", "filename", "sha256", "removed"),
@@ -22,25 +22,76 @@ _FOLLOWED = {
     CASE: ("record_id", "number", "pdf_sha256", "workbook_sha256"),
 }
 
+# A line of audit-trail.jsonl.
+Entry = Mapping[str, Any]
 
-class Trail:
-    """Give it a site's entries in order. It keeps only the columns that decide a pack's scope."""
+
+def record_of(entry: Entry) -> Any:
+    """The id of the record that an entry's typed values belong to."""
+    return entry["object_id"] if entry["object_type"] == RECORD else entry["after"].get("record_id")
+
+
+@dataclass(slots=True)
+class LoggedRecord:
+    name: str = ""
+    state: str = ""
+    position: int | None = None
+    performed_on: str = ""
+    submitted: bool = False
+    # Whether the trail withholds anything that was typed into it.
+    withheld: bool = False
+
+
+class Records:
+    """Give it a site's entries in order. It keeps little of each record, since there are many."""
+
+    def __init__(self) -> None:
+        self._records: defaultdict[int, LoggedRecord] = defaultdict(LoggedRecord)
+        self._stations: dict[int | None, int] = {}
+
+    def follow(self, entry: Entry) -> None:
+        kind, pk, after = entry["object_type"], entry["object_id"], entry["after"]
+        if entry["typed"] and "typed_values" not in entry:
+            self._records[record_of(entry)].withheld = True
+        if kind == POSITION and "station_id" in after:
+            self._stations[pk] = after["station_id"]
+        elif kind == RECORD:
+            record = self._records[pk]
+            record.name, record.state = entry["object_name"], entry["state"]
+            record.position = after.get("position_id", record.position)
+            record.performed_on = sys.intern(after.get("performed_on", record.performed_on))
+            record.submitted |= "submitted_at" in after
+
+    def inside(self, scope: Mapping[str, Any]) -> dict[int, LoggedRecord]:
+        """Every record that was ever submitted, of the scope's station and period."""
+        first, last = scope["from"] or "", scope["to"] or "9999-99"
+        return {
+            pk: record
+            for pk, record in self._records.items()
+            if record.submitted
+            and first <= record.performed_on <= last
+            and scope["station_id"] in (None, self._stations.get(record.position))
+        }
+
+
+class Files:
+    """Give it a site's entries in order. It keeps the columns that name and place stored files."""
 
     def __init__(self, folder: str) -> None:
         self.folder = folder
-        self.rows: defaultdict[str, dict[int, dict[str, Any]]] = defaultdict(dict)
+        self._rows: defaultdict[str, dict[int, dict[str, Any]]] = defaultdict(dict)
         self._standards: dict[str, str] = {}
         self._steps: set[tuple[int, int]] = set()
 
-    def follow(self, entry: Mapping[str, Any]) -> None:
+    def follow(self, entry: Entry) -> None:
         kind, pk = entry["object_type"], entry["object_id"]
         if kind not in _FOLLOWED:
             return
-        row = self.rows[kind].setdefault(pk, {})
+        row = self._rows[kind].setdefault(pk, {})
+        after = entry["after"] | entry.get("typed_values", {}).get("after", {})
         for column in _FOLLOWED[kind]:
-            if column in entry["before"] or column in entry["after"]:
-                row[column] = entry["after"].get(column)
-        row["state"], row["name"] = entry["state"], entry["object_name"]
+            if column in entry["before"] or column in after:
+                row[column] = after.get(column)
         # These two keep what was once true as well: an old record may rest on it.
         if kind == STANDARD and (sha256 := row.get("sha256")):
             name = f"{pk}-{sha256[:8]}-{layout.safe_name(row.get('filename') or '')}"
@@ -48,35 +99,22 @@ class Trail:
         if kind == STEP and row.get("record_id"):
             self._steps.add((row["visit_id"], row["record_id"]))
 
-    def records(self, scope: Mapping[str, Any]) -> dict[int, dict[str, Any]]:
-        """Every record that was ever submitted, of the scope's station and period."""
-
-        def inside(row: dict[str, Any]) -> bool:
-            station = self.rows[POSITION].get(row["position_id"], {}).get("station_id")
-            in_period = (scope["from"] or "") <= row["performed_on"] <= (scope["to"] or "9999-99")
-            return in_period and scope["station_id"] in (None, station)
-
-        rows = self.rows[RECORD].items()
-        return {pk: row for pk, row in rows if row.get("submitted_at") and inside(row)}
-
-    def files(self, records: Collection[int]) -> dict[str, str]:
+    def of(self, records: Collection[int]) -> dict[str, str]:
         """The hash, by its path in the pack, of each stored file that goes with these records."""
         wanted = dict(self._standards)
         visits = {visit for visit, record in self._steps if record in records}
-        for row in self.rows[CERTIFICATE].values():
+        for row in self._rows[CERTIFICATE].values():
             if row.get("record_id") in records or row.get("visit_id") in visits:
                 for column, suffix in (("sha256", "pdf"), ("dcc_sha256", "xml")):
                     if sha256 := row.get(column):
                         wanted[layout.certificate_file(self.folder, row["number"], suffix)] = sha256
-        for pk, row in self.rows[ATTACHMENT].items():
-            if row["record_id"] in records and not row.get("removed"):
-                name = f"{row['record_id']}/{pk}-{layout.safe_name(row['filename'])}"
-                wanted[f"{self.folder}/attachments/{name}"] = row["sha256"]
-        for pk, row in self.rows[WORKBOOK].items():
-            if row["record_id"] in records:
-                name = f"{row['record_id']}/{pk}-{layout.safe_name(row['name'])}"
-                wanted[f"{self.folder}/workbooks/{name}"] = row["sha256"]
-        for row in self.rows[CASE].values():
+        kept = (ATTACHMENT, "attachments", "filename"), (WORKBOOK, "workbooks", "name")
+        for kind, folder, column in kept:
+            for pk, row in self._rows[kind].items():
+                if row["record_id"] in records and not row.get("removed"):
+                    name = f"{row['record_id']}/{pk}-{layout.safe_name(row.get(column, ''))}"
+                    wanted[f"{self.folder}/{folder}/{name}"] = row["sha256"]
+        for row in self._rows[CASE].values():
             for column, suffix in (("pdf_sha256", "pdf"), ("workbook_sha256", "xlsx")):
                 if row["record_id"] in records and (sha256 := row.get(column)):
                     name = f"{layout.safe_name(row['number'])}.{suffix}"

@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 import zipfile
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import IO, Any
@@ -18,11 +18,18 @@ from calibrations.core.models import AuditEntry, Chain, Site
 from calibrations.core.tampering import Examination
 from calibrations.register.models import Station
 from reports.models import SigningKey
-from reports.pack import analysis_tables, import_tables, index, layout, oversight_tables, summary
+from reports.pack import (
+    analysis_tables,
+    import_tables,
+    index,
+    layout,
+    oversight_tables,
+    summary,
+    trail,
+)
 from reports.pack import record_tables as of_records
 from reports.pack.archive import Writer
-from reports.pack.scope import Scope, describe_period
-from reports.pack.trail import RECORD, Trail
+from reports.pack.scope import Scope, describe_period, streamed
 
 TABLES = (
     *(of_records.records, of_records.typed_readings, of_records.points, of_records.figures),
@@ -108,15 +115,11 @@ class _Pack:
             stage(0.25, "Writing the records")
             records = self._add_records(scope)
             stage(0.5, "Writing the audit trail")
-            trail = Trail(scope.folder)
-            head = self._add_trail(scope, trail, records)
-            stored = trail.files(records)
+            head, stored = self._add_trail(scope, records)
             for done, (name, sha256) in enumerate(stored.items()):
                 stage(0.7 + 0.3 * done / len(stored), "Copying the certificates")
                 self._add_stored(name, sha256)
-            for key in SigningKey.objects.filter(site=site):
-                name = f"{scope.folder}/signing-keys/{layout.safe_name(key.fingerprint)}.pem"
-                self.out.add(name, key.chain.encode())
+            self._add_signing_keys(scope)
             about = {name: getattr(site, name) for name in ("name", "time_zone", "simulated")}
             faults = self.written.faults[before:][:MOST_FAULTS]
             counted = {"records": len(records), "faults": faults}
@@ -125,7 +128,7 @@ class _Pack:
 
     def _add_records(self, scope: Scope) -> set[int]:
         added = set()
-        for record in scope.records().iterator(chunk_size=200):
+        for record in streamed(scope.records()):
             columns = record.snapshot()
             columns |= {name: getattr(record, name) for name in layout.SPELT_OUT if name in columns}
             document = {"id": record.pk, "standing": layout.standing(columns), **columns}
@@ -134,19 +137,30 @@ class _Pack:
         self.written.records += len(added)
         return added
 
-    def _add_trail(self, scope: Scope, trail: Trail, records: Collection[int]) -> dict[str, Any]:
-        chain = Chain.key_for(scope.site.pk)
+    def _add_trail(
+        self, scope: Scope, records: Collection[int]
+    ) -> tuple[dict[str, Any], dict[str, str]]:
+        """Returns the chain's head, and the stored files that it puts with these records."""
+        chain, stored = Chain.key_for(scope.site.pk), trail.Files(scope.folder)
         head = {"chain": chain, "length": 0, "head": ""}
         logged = AuditEntry.objects.filter(chain=chain).order_by("sequence")
         with self.out.text(layout.trail_of(scope.folder)) as text:
             for entry in logged.iterator(chunk_size=200):
                 line = entry.content() | {"hash": entry.hash}
-                if line["typed"] and entry.object_type == RECORD and entry.object_id in records:
-                    line["typed_values"] = entries.split(entry.before, entry.after)[1]
+                if line["typed"] and trail.record_of(line) in records:
+                    _, typed = entries.split(entry.object_type, entry.before, entry.after)
+                    line["typed_values"] = typed
                 text.write(json.dumps(line, ensure_ascii=False, separators=(",", ":")) + "\n")
-                trail.follow(line)
+                stored.follow(line)
                 head |= {"length": entry.sequence, "head": entry.hash}
-        return head
+        return head, stored.of(records)
+
+    def _add_signing_keys(self, scope: Scope) -> None:
+        # A site may go back to a certificate that it had before.
+        chains = SigningKey.objects.filter(site=scope.site).values_list("fingerprint", "chain")
+        for fingerprint, chain in dict(chains.order_by("pk")).items():
+            name = f"{scope.folder}/signing-keys/{layout.safe_name(fingerprint)}.pem"
+            self.out.add(name, chain.encode())
 
     def _add_stored(self, name: str, sha256: str) -> None:
         try:
@@ -184,7 +198,8 @@ class _Pack:
             index.write(text, self.scopes, names, facts=facts, faults=faults, tables=TABLES)
 
     def sign(self, manifest: dict[str, Any]) -> None:
-        self.out.add(layout.SUMS, "".join(self._listing()).encode())
+        with self.out.text(layout.SUMS) as text:
+            text.writelines(f"{self.out.sums[name]}  {name}\n" for name in sorted(self.out.sums))
         message = _json(
             {"format": layout.FORMAT, "version": layout.VERSION}
             | {"made_at": self.made_at.isoformat(timespec="seconds"), **manifest}
@@ -193,9 +208,6 @@ class _Pack:
         self.out.add(layout.MANIFEST, message)
         self.out.add(layout.SIGNATURE, self.key.sign(message))
         self.out.add(layout.KEY, signatures.public_pem(self.key.public))
-
-    def _listing(self) -> Iterator[str]:
-        return (f"{sha256}  {name}\n" for name, sha256 in sorted(self.out.sums.items()))
 
 
 def _json(document: Mapping[str, Any]) -> bytes:

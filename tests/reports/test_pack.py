@@ -8,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 
 from calibrations.checks.models import Attachment, Record
-from calibrations.checks.services import drafts, review, schedules, submission
+from calibrations.checks.services import attachments, drafts, review, schedules, submission
 from calibrations.core import clock, files, keys, writes
 from calibrations.core.errors import Forbidden
 from calibrations.fieldwork.models import UploadedWorkbook
@@ -19,6 +19,7 @@ from reports.pack.scope import Scope
 from reports.services import packs
 from tests.plant import DP_SCALE, dp_readings, settle
 from tests.reports.packs import contents, export, faults, rows
+from tests.standards import upload
 from tests.tampering import without_triggers
 from tests.tools import Command, need, pdf_text
 
@@ -38,6 +39,10 @@ def history(plant):
     )
     draft = drafts.start(plant.position, by=plant.technician, remarks="PRIVATE note")
     drafts.save(draft, by=plant.technician, readings={"as_found": [{"read": "4.98765"}]})
+    file = upload(b"photo", "PRIVATE.jpg")
+    attachments.attach(draft, by=plant.technician, file=file, caption="PRIVATE caption")
+    book = {"name": "PRIVATE.xlsx", "sha256": files.store(b"book")}
+    writes.create(UploadedWorkbook(site=plant.site, record=draft, **book), by=plant.technician)
     return made
 
 

@@ -17,6 +17,10 @@ def without(files, name):
     return {other: content for other, content in files.items() if other != name}
 
 
+def withholding(line):
+    return json.dumps(without(json.loads(line), "typed_values")).encode() + b"\n"
+
+
 def test_any_file_changed_missing_or_added_is_found(plant, tmp_path):
     plant.approved()
     path = export(tmp_path / "pack.zip")
@@ -51,6 +55,7 @@ def test_even_the_keys_holder_cannot_leave_out_or_alter_a_record(plant, tmp_path
         "is not its signed head": pack | {TRAIL: b"".join(lines[:-1])},
         "does not follow the one before": pack | {TRAIL: b"".join(lines[:3] + lines[4:])},
         "Terminal was changed": pack | {TRAIL: pack[TRAIL].replace(b"4.050", b"4.000")},
+        "that the audit trail withholds": pack | {TRAIL: b"".join(map(withholding, lines))},
         "is malformed": pack | {TRAIL: b"[]\n"},
     }
     assert faults(path, signed_again(pack)) == []

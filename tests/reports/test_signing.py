@@ -18,6 +18,7 @@ from reports.models import Certificate, SigningKey
 from reports.pdf import pages
 from reports.services import signing_keys
 from tests.plant import settle
+from tests.reports.packs import contents, export, faults
 from tests.tools import need, pdf_text
 
 
@@ -107,6 +108,15 @@ def test_a_sites_own_certificate_signs_from_then_on_and_old_ones_stay_valid(
     everything = str([*AuditEntry.objects.values(), *SigningKey.objects.values()])
     assert "PRIVATE KEY" not in everything and "file password" not in everything
     assert verification.faults() == []
+
+
+def test_a_pack_verifies_after_a_site_goes_back_to_an_earlier_certificate(plant, tmp_path):
+    own = {"file": own_file(), "password": "file password"}
+    for values in (own, {}, own):
+        signing_keys.rotate(site=plant.site, by=plant.manager, reason="Changed", **values)
+    path = export(tmp_path / "pack.zip")
+    assert faults(path) == []
+    assert sum("/signing-keys/" in name for name in contents(path)) == 2
 
 
 def test_a_file_that_cannot_sign_is_refused_with_its_cause(plant):

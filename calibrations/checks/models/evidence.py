@@ -27,7 +27,8 @@ class Attachment(SiteOwned):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.filename}, attached to {self.record}"
+        # Without the file's name, which a pack withholds until the record is submitted.
+        return f"file attached to {self.record}"
 
     def get_absolute_url(self) -> str:
         return reverse("attachment", args=[self.pk])

@@ -68,7 +68,7 @@ class AuditEntry(models.Model):
             "object_type": self.object_type,
             "object_id": self.object_id,
             "object_name": self.object_name,
-            **entries.hashed_values(self.before, self.after),
+            **entries.hashed_values(self.object_type, self.before, self.after),
             "reason": self.reason,
             "prior": self.prior,
             "state": self.state,
