@@ -1,1 +1,1 @@
-"""What leaves the system: certificates and workbooks."""
+"""What leaves the system: certificates, reports, workbooks and audit packs."""

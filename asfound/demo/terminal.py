@@ -19,7 +19,7 @@ from calibrations.core.access import System
 from calibrations.core.errors import Refused
 from calibrations.core.models import Job, Role, Site, User
 from calibrations.core.services import accounts, sites
-from reports.tasks import certificates as tasks
+from reports import tasks
 
 PASSWORD = "demonstration"
 ROLES = Role.values

@@ -7,9 +7,9 @@ from typing import Any, Literal
 from django import forms as django_forms
 
 from calibrations.checks import presentation
+from calibrations.checks.entry import details
+from calibrations.checks.entry.sheet import Sheet
 from calibrations.checks.models import Record
-from calibrations.checks.sheet import Sheet
-from calibrations.checks.views import details
 from calibrations.core import forms
 from metrology import units
 from metrology.fields import Field

@@ -1,0 +1,3 @@
+from drf_spectacular.types import OpenApiTypes
+
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}

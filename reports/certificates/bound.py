@@ -8,11 +8,10 @@ from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 from calibrations.checks.models import Record
 from calibrations.visits import selectors
 from calibrations.visits.models import Visit, VisitStep
-from reports.certificates.document import TITLE, record_story
+from reports.certificates.document import TITLE, letterhead, notices, record_story
 from reports.models import Certificate
 from reports.pdf import blocks, pages, style
 from reports.pdf.style import HEADING, paragraph
-from reports.services.certificates import letterhead
 
 
 def render(certificate: Certificate) -> bytes:
@@ -31,7 +30,7 @@ def render(certificate: Certificate) -> bytes:
             ]
             story += [*record_story(step.record), _people(step.record)]
     story.append(paragraph(f"End of certificate {certificate.number}", style.CENTRED))
-    return pages.build(letterhead(certificate, TITLE), story)
+    return pages.build(letterhead(certificate), story)
 
 
 def _summary(certificate: Certificate, visit: Visit, steps: list[VisitStep]) -> Iterator[Flowable]:
@@ -39,11 +38,7 @@ def _summary(certificate: Certificate, visit: Visit, steps: list[VisitStep]) -> 
     site = records[0].context["site"]
     yield paragraph(TITLE, style.TITLE)
     yield paragraph(visit.title, style.SUBTITLE)
-    if certificate.site.simulated:
-        yield paragraph(
-            "Demonstration: these readings are simulated, and certify nothing.", style.STRONG
-        )
-        yield Spacer(0, 5)
+    yield from notices(certificate)
     yield blocks.facts(
         [
             ("Customer", site["customer"] or site["operator"] or site["name"]),

@@ -15,7 +15,6 @@ from reports.models import Certificate
 from reports.pdf import blocks, pages, style
 from reports.pdf.pages import WIDTH
 from reports.pdf.style import HEADING, paragraph
-from reports.services.certificates import letterhead
 
 TITLE = "Certificate of calibration"
 FOUND = {
@@ -27,20 +26,29 @@ FOUND = {
 
 
 def render(certificate: Certificate) -> bytes:
-    if certificate.visit:
-        # It is made of this module's parts.
-        from reports.certificates import bound
-
-        return bound.render(certificate)
     record = certificate.records[0]
     story = [
         paragraph(TITLE, style.TITLE),
         paragraph(f"{record.context['tag']}: {record.declaration.title}", style.SUBTITLE),
-        *_notices(certificate),
+        *notices(certificate),
         *record_story(record, issued_on=certificate.issued_on),
         _authorisation(certificate),
     ]
-    return pages.build(letterhead(certificate, TITLE), story)
+    return pages.build(letterhead(certificate), story)
+
+
+def letterhead(certificate: Certificate) -> pages.Letterhead:
+    """From the record's copy of the site, as it stood on the day."""
+    site = certificate.records[0].context["site"]
+    return pages.Letterhead(
+        title=TITLE,
+        number=certificate.number,
+        issuer=site["operator"] or site["name"],
+        address=site["address"],
+        footer="These results apply only to the item checked, and may be reproduced only in full.",
+        simulated=certificate.site.simulated,
+        status_url=certificate.status_url,
+    )
 
 
 def record_story(record: Record, *, issued_on: date | None = None) -> list[Flowable]:
@@ -56,35 +64,35 @@ def record_story(record: Record, *, issued_on: date | None = None) -> list[Flowa
     ]
 
 
-def _notices(certificate: Certificate) -> Iterator[Flowable]:
-    notices = []
+def notices(certificate: Certificate) -> Iterator[Flowable]:
+    sentences = []
     if certificate.site.simulated:
-        notices.append("Demonstration: these readings are simulated, and certify nothing.")
+        sentences.append("Demonstration: these readings are simulated, and certify nothing.")
     if certificate.replaces:
-        notices.append(f"This certificate replaces certificate {certificate.replaces}.")
-    return _strongly(notices)
+        sentences.append(f"This certificate replaces certificate {certificate.replaces}.")
+    return _strongly(sentences)
 
 
 def _cautions(record: Record) -> Iterator[Flowable]:
-    notices = []
+    sentences = []
     if record.revision > 1:
-        notices.append(f"Revision {record.revision} of the record: {record.revision_reason}")
+        sentences.append(f"Revision {record.revision} of the record: {record.revision_reason}")
     if record.laboratory:
-        notices.append(
+        sentences.append(
             "This check was made by {name}, an outside laboratory. Its results are transcribed "
             "from that laboratory's certificate {certificate}.".format_map(record.laboratory)
         )
     if record.override_reason:
         objections = " ".join(record.context["overridden"])
-        notices.append(
+        sentences.append(
             f"Override: {objections} Reason for accepting this: {record.override_reason}"
         )
-    return _strongly(notices)
+    return _strongly(sentences)
 
 
-def _strongly(notices: list[str]) -> Iterator[Flowable]:
-    for notice in notices:
-        yield paragraph(notice, style.STRONG)
+def _strongly(sentences: list[str]) -> Iterator[Flowable]:
+    for sentence in sentences:
+        yield paragraph(sentence, style.STRONG)
         yield Spacer(0, 5)
 
 

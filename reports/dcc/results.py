@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from calibrations.checks.models import Record
+from calibrations.checks.particulars import AMBIENT
 from metrology import decisions
 from metrology.fields import Field
 from metrology.kinds import KINDS, TUBE_CONSTANTS
@@ -13,11 +14,6 @@ from metrology.results import FigureResult, PointResult
 from reports.dcc.elements import Element, add, identifications, named, quantity, remark, words
 
 CONFORMITY = {"conditional-pass": "conditionalPass", "conditional-fail": "conditionalFail"}
-AMBIENT = (
-    Field("temperature", "Ambient temperature", "degC"),
-    Field("pressure", "Ambient pressure", "mbar"),
-    Field("humidity", "Relative humidity", "%"),
-)
 
 
 def measurement_result(parent: Element, record: Record) -> None:

@@ -11,6 +11,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
+from calibrations.core.models import Site
 from reports.pdf import qr, style
 
 MARGIN = 18 * mm
@@ -29,6 +30,16 @@ class Letterhead:
     simulated: bool = False
     # Printed on every page, and as a QR code.
     status_url: str = ""
+
+    @classmethod
+    def of_site(
+        cls,
+        site: Site,
+        title: str,
+        number: str,
+        footer: str = "This report may be reproduced only in full.",
+    ) -> "Letterhead":
+        return cls(title, number, site.operator or site.name, site.address, footer, site.simulated)
 
 
 def build(head: Letterhead, story: Sequence[Flowable]) -> bytes:

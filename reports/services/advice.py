@@ -9,7 +9,7 @@ from calibrations.core.models import Role
 
 def evidence(schedule: Schedule, probability: float) -> bytes:
     # ReportLab loads only in a process that draws.
-    from reports.analysis.advice import render
+    from reports.documents.advice import render
 
     return render(schedule, selectors.for_schedule(schedule, probability))
 
@@ -18,7 +18,7 @@ def accept(
     schedule: Schedule, *, by: Actor, method: str, days: int, probability: float, reason: str = ""
 ) -> AcceptedAdvice:
     """Accept advice of so many days, and keep its evidence as it stands."""
-    from reports.analysis.advice import render
+    from reports.documents.advice import render
 
     require_role(by, schedule.site, Role.MANAGER)
     advice = selectors.for_schedule(writes.latest(schedule), probability)

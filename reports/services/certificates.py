@@ -1,6 +1,5 @@
 import secrets
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from django.db.models import Max
 
@@ -12,9 +11,6 @@ from calibrations.core.errors import Refused
 from calibrations.visits.models import Visit
 from reports.models import Certificate
 from reports.services import signing_keys
-
-if TYPE_CHECKING:
-    from reports.pdf.pages import Letterhead
 
 
 def number_certificates(
@@ -50,26 +46,11 @@ def _latest_of_earlier_revisions(record: Record) -> Certificate | None:
     return Certificate.covering(revisions_of(record)).first()
 
 
-def letterhead(certificate: Certificate, title: str) -> "Letterhead":
-    from reports.pdf.pages import Letterhead
-
-    site = certificate.records[0].context["site"]
-    return Letterhead(
-        title=title,
-        number=certificate.number,
-        issuer=site["operator"] or site["name"],
-        address=site["address"],
-        footer="These results apply only to the item checked, and may be reproduced only in full.",
-        simulated=certificate.site.simulated,
-        status_url=certificate.status_url,
-    )
-
-
 def issue_certificate(certificate: Certificate) -> None:
     if certificate.sha256:
         return
     # ReportLab and pyHanko load only in a process that draws.
-    from reports.certificates.document import render
+    from reports.certificates import bound, document
     from reports.dcc import document as dcc
     from reports.pdf import signing
 
@@ -79,7 +60,8 @@ def issue_certificate(certificate: Certificate) -> None:
         raise Refused(f"The {key} {cause}. A manager can change it on the site's page.")
     # Drawn outside the transaction, which would hold up every other writer.
     xml, signer = dcc.render(certificate), signing.signer(key.key_file, key.chain)
-    pdf = signing.signed(render(certificate), signer, xml_name=f"{certificate}.xml", xml=xml)
+    drawn = bound.render(certificate) if certificate.visit else document.render(certificate)
+    pdf = signing.signed(drawn, signer, xml_name=f"{certificate}.xml", xml=xml)
     issued = {"sha256": files.store(pdf), "dcc_sha256": files.store(xml), "signed_with": key}
     with audit.locked(certificate.site_id):
         if not writes.latest(certificate).sha256:

@@ -8,7 +8,7 @@ def issue_report(case: Case) -> None:
     if case.pdf_sha256:
         return
     # ReportLab loads only in a process that draws.
-    from reports.analysis import mismeasurement as document
+    from reports.documents import mismeasurement as document
     from reports.workbooks import mismeasurement as workbook
 
     # Drawn outside the transaction, which would hold up every other writer.

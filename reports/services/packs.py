@@ -14,9 +14,9 @@ from calibrations.core.access import WORKER, Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, Site
 from calibrations.register.models import Station
+from reports import tasks
 from reports.models import AuditPack
 from reports.pack.scope import Scope
-from reports.tasks import packs as tasks
 
 log = logging.getLogger(__name__)
 

@@ -1,14 +1,22 @@
+"""Certificates, their public status, and the keys that sign them."""
+
+from typing import Any
+
+from django import forms as django_forms
 from django.contrib.auth.decorators import login_not_required
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.utils.http import content_disposition_header
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from calibrations.core import files
+from calibrations.core import files, forms
 from calibrations.core.errors import Conflict
-from calibrations.core.views.generic import Request, find
-from reports.models import Certificate
+from calibrations.core.models import Role, Site
+from calibrations.core.views.generic import Request, find, form_page
+from reports.models import Certificate, SigningKey
+from reports.services import signing_keys
 
 
 def _issued(certificate: Certificate) -> Certificate:
@@ -44,3 +52,37 @@ def status(request: HttpRequest, code: str) -> HttpResponse:
     response = render(request, "reports/status.html", values)
     response["X-Robots-Tag"] = "noindex"
     return response
+
+
+def content_of(upload: Any) -> bytes | None:
+    """Enough of an upload for the service to tell that it is too large."""
+    return upload.read(signing_keys.MAX_FILE + 1) if upload else None
+
+
+def rotate_key(request: Request, pk: int) -> HttpResponse:
+    site = find(request, Site, pk, Role.MANAGER)
+    password = forms.password_field("The file's password", new=False)
+    password.required, password.widget.attrs["autocomplete"] = False, "off"
+    fields = {
+        "file": django_forms.FileField(
+            label="Certificate and key",
+            required=False,
+            help_text="A PKCS#12 file (.p12, .pfx). Without one, a new key is generated.",
+        ),
+        "password": password,
+        "reason": forms.reason_field(),
+    }
+
+    def save(file: Any, **values: str) -> SigningKey:
+        return signing_keys.rotate(site=site, by=request.user, file=content_of(file), **values)
+
+    intro = "New certificates are signed with the new key. Those already issued stay valid."
+    title = f"Change the signing key of {site}"
+    return form_page(request, title, fields, save, back=site, then=site, intro=intro)
+
+
+def signing_key(request: Request, pk: int) -> HttpResponse:
+    key = find(request, SigningKey, pk)
+    name = f"{key.site.code}-{key.fingerprint[:16]}.pem"
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return HttpResponse(key.chain, content_type="application/x-pem-file", headers=headers)

@@ -1,4 +1,4 @@
-from calibrations.checks import entry_form
+from calibrations.checks.entry import posting
 from calibrations.checks.models import Record
 from calibrations.checks.services import drafts
 from tests.plant import DAY, dp_rows, settle
@@ -103,8 +103,8 @@ def test_the_expected_reading_allows_for_the_standards_correction(plant, browse)
 
 def test_a_date_that_was_chosen_is_never_moved_to_today(plant):
     chosen = drafts.start(plant.position, by=plant.technician, performed_on=DAY)
-    assert entry_form.date_is_assumed(started(plant)[0])
-    assert not entry_form.date_is_assumed(chosen)
+    assert posting.date_is_assumed(started(plant)[0])
+    assert not posting.date_is_assumed(chosen)
 
 
 def test_a_slip_is_queried_but_neither_changed_nor_blocked(plant, browse):

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from asfound.demo import simulators
 from asfound.demo.standards import SimulatedStandards, drop_unused
+from calibrations.checks.entry import details
 from calibrations.checks.services import drafts, results, submission
-from calibrations.checks.views import details
 from calibrations.register.selectors.history import PositionHistory
 from calibrations.register.selectors.shelf import standings
 from tests.checks.test_every_procedure import build

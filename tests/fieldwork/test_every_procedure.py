@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 from asfound.demo import simulators
-from calibrations.checks import entry_form
+from calibrations.checks.entry import posting
+from calibrations.checks.entry.sheet import Sheet
 from calibrations.checks.services import drafts
-from calibrations.checks.sheet import Sheet
 from calibrations.fieldwork.paper import Paper
 from tests.checks.test_every_procedure import build
 from tests.fieldwork import books
@@ -72,7 +72,7 @@ def test_a_workbook_makes_the_same_record_as_the_form(plant, api, name):
     fill(book.active, Paper(by_book), readings)
     assert books.upload(client, book)["worksheets"][0]["problems"] == []
     controls = {"performed_on": DAY, "version": 1, "editor": "tab", "action": "submit"}
-    client.post(f"/records/{by_form.pk}/enter/", entry_form.cells(readings) | controls, "multipart")
+    client.post(f"/records/{by_form.pk}/enter/", posting.cells(readings) | controls, "multipart")
     settle(by_form, by_book)
     assert (by_book.as_found, by_book.as_left) == ("fail", "pass")
     assert (by_book.readings, by_book.results) == (by_form.readings, by_form.results)

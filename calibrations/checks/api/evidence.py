@@ -16,7 +16,6 @@ from calibrations.checks import particulars
 from calibrations.checks.api.records import RecordSerializer, RecordSummarySerializer
 from calibrations.checks.models import Attachment, Record, Schedule
 from calibrations.checks.selectors import records as selectors
-from calibrations.checks.selectors.attachments import attachments_seen_by
 from calibrations.checks.selectors.recall import Recall
 from calibrations.checks.services import attachments, outside
 from calibrations.core.api.generic import Input, PageQuery, Row, SiteRows, ViewSet, VisibleRow
@@ -51,7 +50,7 @@ class AttachmentViewSet(SiteRows):
     parser_classes = [MultiPartParser]
 
     def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        return attachments_seen_by(self.user)
+        return selectors.attachments(self.user)
 
     @extend_schema(request=AttachmentInput, responses={201: AttachmentSerializer})
     def create(self, request: Request) -> Response:

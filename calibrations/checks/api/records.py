@@ -14,7 +14,14 @@ from calibrations.checks.models import Record, Schedule
 from calibrations.checks.selectors import records as selectors
 from calibrations.checks.services import drafts, review, submission
 from calibrations.core import writes
-from calibrations.core.api.generic import Input, ReasonInput, Row, SiteRows, VisibleRow
+from calibrations.core.api.generic import (
+    Input,
+    ReasonInput,
+    Row,
+    SignatureInput,
+    SiteRows,
+    VisibleRow,
+)
 from calibrations.core.api.protocol import FilterSet, IdFilter
 from calibrations.core.services import accounts
 from calibrations.register.models import Instrument, Position
@@ -151,11 +158,6 @@ class PreviewSerializer(serializers.Serializer[Any]):
     problems = serializers.DictField(child=serializers.CharField())
 
 
-class ApprovalInput(Input):
-    password = serializers.CharField(trim_whitespace=False)
-    note = serializers.CharField(required=False, allow_blank=True, max_length=2000)
-
-
 class CopyInput(Input):
     position = VisibleRow(queryset=Position.objects.all())
 
@@ -201,7 +203,7 @@ class RecordViewSet(SiteRows):
     @extend_schema(request=DraftInput)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Save a draft. It keeps whatever was typed, right or wrong."""
-        return self.show(drafts.save(self.get_object(), by=self.user, **self.read(DraftInput)))
+        return self.apply(drafts.save, DraftInput)
 
     @extend_schema(request=PreviewInput, responses=PreviewSerializer)
     @action(detail=True, methods=["post"])
@@ -217,42 +219,38 @@ class RecordViewSet(SiteRows):
     @extend_schema(request=SubmitInput)
     @action(detail=True, methods=["post"])
     def submit(self, request: Request, pk: str) -> Response:
-        record, values = self.get_object(), self.read(SubmitInput)
-        return self.show(submission.save_and_submit(record, by=self.user, **values))
+        return self.apply(submission.save_and_submit, SubmitInput)
 
-    @extend_schema(request=ApprovalInput)
+    @extend_schema(request=SignatureInput)
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
-        record, values = self.get_object(), self.read(ApprovalInput)
+        record, values = self.get_object(), self.read(SignatureInput)
         signature = accounts.sign(self.user, values.pop("password"))
         return self.show(review.approve(record, signature=signature, **values))
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"], url_path="return", url_name="return")
     def send_back(self, request: Request, pk: str) -> Response:
-        return self._apply(review.send_back, ReasonInput)
+        return self.apply(review.send_back, ReasonInput)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])
     def void(self, request: Request, pk: str) -> Response:
-        return self._apply(review.void, ReasonInput)
+        return self.apply(review.void, ReasonInput)
 
     @extend_schema(request=ReasonInput, responses={201: RecordSerializer})
     @action(detail=True, methods=["post"])
     def revise(self, request: Request, pk: str) -> Response:
         """Start a draft that will supersede this record."""
-        return self._apply(drafts.revise, ReasonInput, 201)
+        return self.apply(drafts.revise, ReasonInput, 201)
 
     @extend_schema(request=CopyInput, responses={201: RecordSerializer})
     @action(detail=True, methods=["post"])
     def copy(self, request: Request, pk: str) -> Response:
         """Start a draft on another position with these readings."""
-        return self._apply(drafts.copy_to, CopyInput, 201)
+        return self.apply(drafts.copy_to, CopyInput, 201)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def discard(self, request: Request, pk: str) -> Response:
-        return self._apply(drafts.discard, Input)
-
-    def _apply(self, service: Any, reader: type[Input], code: int = 200) -> Response:
-        return self.show(service(self.get_object(), by=self.user, **self.read(reader)), code)
+        return self.apply(drafts.discard, Input)

@@ -2,7 +2,7 @@ from datetime import date
 
 from django.db.models import OuterRef, Q, QuerySet
 
-from calibrations.checks.models import CHECK_ORDER, COUNTING, Record, State
+from calibrations.checks.models import CHECK_ORDER, COUNTING, Attachment, Record, State
 from calibrations.core.access import Actor, System, visible
 from calibrations.core.models import Role
 
@@ -20,6 +20,11 @@ def records(user: Actor) -> QuerySet[Record]:
     if len(staffed) == len(user.site_ids()):
         return rows
     return rows.filter(Q(site__in=staffed) | ~Q(state__in=UNSUBMITTED))
+
+
+def attachments(user: Actor) -> QuerySet[Attachment]:
+    """Those of the records that someone may see."""
+    return Attachment.objects.filter(removed=False, record__in=records(user))
 
 
 def listed(rows: QuerySet[Record]) -> QuerySet[Record]:

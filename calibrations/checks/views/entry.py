@@ -9,10 +9,11 @@ from django.template.loader import render_to_string
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from calibrations.checks import entry_form, presentation
+from calibrations.checks import presentation
+from calibrations.checks.entry import posting
+from calibrations.checks.entry.sheet import Sheet, posted_readings
 from calibrations.checks.models import Record, Schedule, State
 from calibrations.checks.services import submission
-from calibrations.checks.sheet import Sheet, posted_readings
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.models import Role, User
 from calibrations.core.views.generic import Request, find, show_refusal
@@ -37,8 +38,8 @@ def start_scheduled(request: Request, pk: int) -> HttpResponse:
 def _start(
     request: Request, position: Position, procedure: str = "", schedule: Schedule | None = None
 ) -> HttpResponse:
-    record = entry_form.own_draft(position, by=request.user, procedure=procedure, schedule=schedule)
-    if record.performed_on != position.site.today() and not entry_form.date_is_assumed(record):
+    record = posting.own_draft(position, by=request.user, procedure=procedure, schedule=schedule)
+    if record.performed_on != position.site.today() and not posting.date_is_assumed(record):
         messages.warning(request, f"This is the draft that you began for {record.performed_on}.")
     return redirect("enter", record.pk)
 
@@ -79,25 +80,25 @@ def enter(request: Request, pk: int) -> HttpResponse:
 
 def _act(record: Record, data: QueryDict, action: str, by: User) -> Record:
     if action == "new-draft":
-        return entry_form.keep_as_new(record, data, by=by)
-    entry_form.keep(record, data, by=by, submit=action == "submit")
+        return posting.keep_as_new(record, data, by=by)
+    posting.keep(record, data, by=by, submit=action == "submit")
     return record
 
 
 def _page(
     request: Request, record: Record, data: QueryDict | None = None, refusal: Refused | None = None
 ) -> HttpResponse:
-    form = entry_form.build(record, data)
+    form = posting.build(record, data)
     readings = record.readings if data is None else posted_readings(data)
     values: dict[str, Any] = {
         "record": record,
         "form": form,
         "item": presentation.item_facts(record),
         "max_rows": MAX_ROWS,
-        "date_is_assumed": entry_form.date_is_assumed(record),
+        "date_is_assumed": posting.date_is_assumed(record),
     }
     in_readings = {}
-    if isinstance(refusal, entry_form.UnreadableDetails):
+    if isinstance(refusal, posting.UnreadableDetails):
         show_refusal(form, Refused("The readings are saved, but see the fields marked below."))
     elif refusal:
         prefix = "readings."
@@ -111,8 +112,8 @@ def _page(
     if isinstance(refusal, submission.RegisterChanged):
         values["confirming"] = True
         values["stays"] = PositionHistory(record.position).installed(record.performed_on)
-    elif isinstance(refusal, entry_form.Stale):
-        values["differences"] = entry_form.differences(record, readings)
+    elif isinstance(refusal, posting.Stale):
+        values["differences"] = posting.differences(record, readings)
         values["stale"] = True
     values["sheet"] = Sheet(record, readings, strict=bool(in_readings))
     return render(request, "checks/enter.html", values, status=refusal.status if refusal else 200)
@@ -133,7 +134,7 @@ def feedback(request: Request, pk: int) -> HttpResponse:
             raise
         except Refused as refusal:
             record.refresh_from_db()
-            answer = {"outcome": "refused", "problem": " ".join(entry_form.causes(refusal, record))}
+            answer = {"outcome": "refused", "problem": " ".join(posting.causes(refusal, record))}
         else:
             if kept != record or kept.submitted_at:
                 return JsonResponse({"outcome": "done", "url": kept.get_absolute_url()})

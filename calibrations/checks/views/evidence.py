@@ -15,7 +15,6 @@ from django.views.decorators.http import require_POST
 from calibrations.checks import particulars
 from calibrations.checks.models import COUNTING, Attachment, Record
 from calibrations.checks.selectors import records as selectors
-from calibrations.checks.selectors.attachments import attachments_seen_by
 from calibrations.checks.selectors.recall import Recall
 from calibrations.checks.services import attachments, outside
 from calibrations.core import forms
@@ -29,7 +28,7 @@ from metrology.procedures import GENERAL
 
 
 def attachment(request: Request, pk: int) -> HttpResponseBase:
-    found = find(request, attachments_seen_by(request.user), pk)
+    found = find(request, selectors.attachments(request.user), pk)
     return uploads.download(found.sha256, found.filename)
 
 

@@ -9,9 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.checks.api.records import RecordSummarySerializer
+from calibrations.checks.entry.sheet import Sheet
 from calibrations.checks.models import Record, Schedule
 from calibrations.checks.selectors.records import records
-from calibrations.checks.sheet import Sheet
 from calibrations.core.api.generic import Input, OneSiteRow, VisibleRow
 from calibrations.fieldwork import selectors
 from calibrations.fieldwork.services.taking_along import take_along

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
-from calibrations.checks import entry_form
+from calibrations.checks.entry import posting
 from calibrations.checks.models import Record, Schedule
 from calibrations.core.errors import Forbidden, Refused
 from calibrations.core.models import User
@@ -18,7 +18,7 @@ def take_along(
     records = [record for visit in visits for record in draft_all(visit, by=by)]
     for schedule in schedules:
         try:
-            records.append(entry_form.own_draft(schedule.position, by=by, schedule=schedule))
+            records.append(posting.own_draft(schedule.position, by=by, schedule=schedule))
         except Forbidden:
             raise
         except Refused as refusal:

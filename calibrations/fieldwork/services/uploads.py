@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from django.http import QueryDict
 
-from calibrations.checks import entry_form
+from calibrations.checks.entry import posting
+from calibrations.checks.entry.sheet import Sheet, posted_readings
 from calibrations.checks.models import Record, State
 from calibrations.checks.services.submission import RegisterChanged
-from calibrations.checks.sheet import Sheet, posted_readings
 from calibrations.core import files, writes
 from calibrations.core.access import visible
 from calibrations.core.errors import Forbidden, Refused
@@ -96,7 +96,7 @@ def _as_posted(sheet: "Worksheet", paper: Paper, filled: "Filled", *, replace: b
         value = filled.values.get(entry.key, entry.value)
         if value or entry.kind != "tick":
             data.appendlist(entry.name, entry.option or value)
-    stored, details = entry_form.cells(record.readings), {entry.key for entry in paper.details}
+    stored, details = posting.cells(record.readings), {entry.key for entry in paper.details}
     typed = {key: stored[key] for key in filled.faults if key in stored}
     typed |= {key: text for key, text in filled.values.items() if text and key not in details}
     data.update(typed)
@@ -122,8 +122,8 @@ def _keep(
     was_submitted = bool(record.submitted_at)
     taken.outcome = DRAFT
     try:
-        entry_form.keep(record, data, by=by, submit=submit)
-    except entry_form.Stale as refusal:
+        posting.keep(record, data, by=by, submit=submit)
+    except posting.Stale as refusal:
         taken.outcome = REFUSED
         taken.problems += _staleness(record, data, refusal)
     except RegisterChanged as refusal:
@@ -131,7 +131,7 @@ def _keep(
     except Refused as refusal:
         taken.problems += [refusal.detail] if refusal.detail else []
         for path, cause in refusal.fields.items():
-            (sentence,) = entry_form.causes(Refused(fields={path: cause}), record)
+            (sentence,) = posting.causes(Refused(fields={path: cause}), record)
             place = filled.places.get(path.removeprefix("readings."))
             taken.problems.append(f"Cell {place}. {sentence}" if place else sentence)
     else:
@@ -152,7 +152,7 @@ def _staleness(record: Record, data: QueryDict, refusal: Refused) -> list[str]:
         "To use the workbook's values, upload it again and choose to replace the draft's.",
         *(
             f"{place}: {stored} in the draft, {typed or 'nothing'} in the workbook."
-            for place, stored, typed in entry_form.differences(record, posted_readings(data))
+            for place, stored, typed in posting.differences(record, posted_readings(data))
             if stored
         ),
     ]

@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Protection, Si
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from calibrations.checks import entry_form
+from calibrations.checks.entry import posting
 from calibrations.checks.models import Record
 from calibrations.checks.services import drafts
 from calibrations.fieldwork.paper import Entry, Paper, Table
@@ -74,8 +74,8 @@ class _Writer:
 
     def write(self, paper: Paper, order: int, download: str) -> None:
         record, sheet = paper.record, self.sheet
-        values = entry_form.cells(record.readings) | {e.key: e.value for e in paper.details}
-        assumed = str(record.performed_on) if entry_form.date_is_assumed(record) else ""
+        values = posting.cells(record.readings) | {e.key: e.value for e in paper.details}
+        assumed = str(record.performed_on) if posting.date_is_assumed(record) else ""
         identity = record.site.code, record.key, record.version
         stamp = Stamp(*identity, order, download, digest_of(values), assumed)
         self.line(str(stamp), paper.title, Font(name="Calibri", size=15, bold=True))

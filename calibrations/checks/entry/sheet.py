@@ -1,0 +1,181 @@
+"""The entry form, derived from a procedure's declaration, and its feedback on what is typed."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from calibrations.checks import presentation
+from calibrations.checks.entry import guidance
+from calibrations.checks.models import Record
+from calibrations.checks.plots import error_plot
+from calibrations.core.charts import Chart
+from metrology import evaluation, units
+from metrology.decimals import show
+from metrology.expectation import Expected
+from metrology.fields import Field
+from metrology.readings import MAX_ROWS, PHASES, PhaseName, Readings, Row, rows_in_use
+
+# The columns that fit in a table on a phone, and on a tablet. With more, each row is a block.
+FEW, SEVERAL = 4, 7
+
+_CELL = re.compile(r"(as_found|as_left)\.([0-9]{1,3})\.(\w+)")
+
+
+def posted_readings(data: Mapping[str, object]) -> Readings:
+    """Readings from form fields named "conditions.line_pressure" and "as_found.3.read"."""
+    readings: Readings = {"conditions": {}, "as_found": [], "as_left": []}
+    for name in data:
+        text = str(data[name])
+        if name.startswith("conditions."):
+            if text.strip():
+                readings["conditions"][name.removeprefix("conditions.")] = text
+        elif (match := _CELL.fullmatch(name)) and int(match[2]) < MAX_ROWS:
+            rows = readings["as_found" if match[1] == "as_found" else "as_left"]
+            rows.extend({} for _ in range(int(match[2]) + 1 - len(rows)))
+            if text.strip():
+                rows[int(match[2])][match[3]] = text
+    return readings
+
+
+def _is_wordy(column: Field) -> bool:
+    return column.type == "text" or any(len(label) > 10 for _, label in column.choices)
+
+
+@dataclass(frozen=True)
+class Box:
+    path: str
+    field: Field
+    label: str
+    unit: str
+    value: str
+    problem: str
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        """With a stored value that is none of them, which saving the form must not drop."""
+        known = not self.value or self.value in dict(self.field.choices)
+        return [*self.field.choices, *([] if known else [(self.value, self.value)])]
+
+    @property
+    def has_lines(self) -> bool:
+        return self.field.type == "text" and "\n" in self.value
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    path: str
+    number: int
+    boxes: list[Box]
+    error: str
+    limit: str
+    unit: str
+    verdict: str
+    problem: str
+    figures: list[presentation.ShownFigure]
+    expected: Expected | None
+    # Names the box and unit of the expected value.
+    expected_of: Box | None
+    query: str
+    # JSON from which the page judges this row while it has no connection.
+    portable: str
+
+    @property
+    def described_by(self) -> str:
+        return f"{self.path}:expected {self.path}:notes"
+
+
+@dataclass(frozen=True)
+class SheetPhase:
+    name: PhaseName
+    title: str
+    begun: bool
+    rows: list[SheetRow]
+    verdict: str
+    figures: list[presentation.ShownFigure]
+    notes: list[str]
+
+
+class Sheet:
+    """A draft's form. Until `strict`, a box that is still empty is not called a problem."""
+
+    def __init__(self, record: Record, readings: Readings, *, strict: bool = False) -> None:
+        self.record = record
+        self.procedure, self.scale = record.declaration, record.scale
+        self.readings, self.strict = readings, strict
+        self.evaluation = evaluation.evaluate(self.procedure, readings, record.science_context)
+        self.unit = units.symbol(self.scale.unit)
+        self.headings = [(f, units.symbol(f.unit_for(self.scale))) for f in self.procedure.columns]
+        self.conditions = [
+            self._box("conditions", field, readings["conditions"], "")
+            for field in self.procedure.conditions
+        ]
+        self.phases = [self._phase(name) for name in PHASES]
+
+    @property
+    def layout(self) -> str:
+        count = sum(2 if _is_wordy(column) else 1 for column in self.procedure.columns)
+        return "few" if count <= FEW else "several" if count <= SEVERAL else "many"
+
+    @property
+    def chart(self) -> Chart | None:
+        chart = error_plot(self.evaluation.phases, self.scale)
+        return chart and replace(chart, width=400, height=280)
+
+    def _box(self, path: str, field: Field, row: Row, place: str) -> Box:
+        path, value = f"{path}.{field.name}", row.get(field.name, "")
+        problem = self.evaluation.problems.get(path, "") if value or self.strict else ""
+        unit = units.symbol(field.unit_for(self.scale))
+        label = ", ".join(filter(None, (place, field.label, unit)))
+        return Box(path, field, label, unit, value, problem)
+
+    def _phase(self, name: PhaseName) -> SheetPhase:
+        result, problems = self.evaluation.phases.get(name), self.evaluation.problems
+        guides = guidance.guides(self.record, self.readings, name)
+        typed = self.readings[name] or [{}]
+        rows = [self._row(name, n, row, guides.get(n)) for n, row in enumerate(typed)]
+        begun = bool(rows_in_use(self.readings[name], self.procedure))
+        if result is None:
+            return SheetPhase(name, PHASES[name], begun, rows, "", [], [])
+        unfinished = any(path.startswith((name, "conditions")) for path in problems)
+        verdict = "" if unfinished and result["verdict"] != "fail" else result["verdict"]
+        figures = [presentation.shown_figure(f) for f in result["figures"] if "row" not in f]
+        notes = [*result["warnings"], *filter(None, [problems.get(name)])]
+        return SheetPhase(name, PHASES[name], begun, rows, verdict, figures, notes)
+
+    def _row(
+        self, phase: PhaseName, number: int, row: Row, guide: guidance.Guide | None
+    ) -> SheetRow:
+        path, place = f"{phase}.{number}", f"{PHASES[phase]}, row {number + 1}"
+        boxes = [self._box(path, field, row, place) for field in self.procedure.columns]
+        causes = [f"{box.field.label}: {box.problem}" for box in boxes if box.problem]
+        problem = " ".join([*causes, self.evaluation.problems.get(path, "")]).strip()
+        result = self.evaluation.phases.get(phase)
+        error = limit = unit = verdict = ""
+        for point in result["points"] if result else ():
+            if point["row"] == number:
+                places = presentation.point_places(point)
+                unit = units.symbol(point.get("unit", self.scale.unit))
+                error = show(point["error"], places, signed=True)
+                limit, verdict = show(point["limit"], places), presentation.point_verdict(point)
+        figures = [f for f in result["figures"] if f.get("row") == number] if result else []
+        for figure in figures:
+            if not verdict or figure.get("verdict") == "fail":
+                verdict = figure.get("verdict", verdict)
+        read = next((b for b in boxes if guide and b.field.name == guide.expected.column), None)
+        portable = guide and guide.portable(self.record, path, row, self.readings["conditions"])
+        return SheetRow(
+            path=path,
+            number=number + 1,
+            boxes=boxes,
+            error=error,
+            limit=limit,
+            unit=unit,
+            verdict=verdict,
+            problem=problem,
+            figures=[presentation.shown_figure(figure) for figure in figures],
+            expected=guide.expected if guide else None,
+            expected_of=read,
+            query=guide.query(row) if guide else "",
+            portable=json.dumps(portable) if portable else "",
+        )

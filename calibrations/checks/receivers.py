@@ -1,0 +1,88 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Q
+from django.dispatch import receiver
+
+from calibrations.checks.models import COUNTING, Attachment, Record, StandardUse, State
+from calibrations.checks.selectors.records import UNSUBMITTED
+from calibrations.checks.services import constants, schedules
+from calibrations.checks.signals import records_approved, standing_changed
+from calibrations.core import triggers
+from calibrations.core.access import WORKER, Actor
+from calibrations.core.errors import Refused
+from calibrations.core.selectors import close_to_regulators
+from calibrations.register.models import Installation, Outage
+from calibrations.register.signals import installation_changed, outage_changed
+
+
+@receiver(standing_changed)
+def move_due_dates(records: Sequence[Record], **signal: Any) -> None:
+    schedules.refresh_positions({record.position_id for record in records})
+
+
+@receiver(outage_changed)
+def suspend_schedules(outage: Outage, **signal: Any) -> None:
+    schedules.refresh_positions(outage.positions().values_list("pk", flat=True))
+
+
+@receiver(installation_changed)
+def keep_checks_inside_their_stay(installation: Installation, **signal: Any) -> None:
+    stranded = installation.records.filter(COUNTING)
+    if not installation.voided:
+        outside = Q(performed_on__lt=installation.installed_on)
+        if installation.removed_on:
+            outside |= Q(performed_on__gt=installation.removed_on)
+        stranded = stranded.filter(outside)
+    if record := stranded.first():
+        raise Refused(
+            f"The check of {record} says that {installation.instrument} was there that day. "
+            "Correct the date, or void that record first."
+        )
+
+
+@receiver(records_approved)
+def set_constants(records: Sequence[Record], by: Actor, **signal: Any) -> None:
+    giving = [record for record in records if record.declaration.sets_constants]
+    for record in sorted(giving, key=lambda record: (record.performed_on, record.pk)):
+        constants.apply(record, by=by)
+
+
+@receiver(standing_changed)
+def withdraw_constants(records: Sequence[Record], **signal: Any) -> None:
+    for record in records:
+        if record.state == State.VOIDED and record.declaration.sets_constants:
+            reason = f"The check of {record} was voided"
+            constants.withdraw(record, by=record.voided_by or WORKER, reason=reason)
+
+
+# What the database refuses to change in a record, and in the evidence kept with it.
+SUBMITTED = (
+    *("site", "position", "installation", "instrument", "procedure", "procedure_version"),
+    *("series", "key", "imported", "performed_on", "performed_time", "due_on", "late_after"),
+    *("revision", "supersedes", "revision_reason", "performed_by", "technician", "contributors"),
+    *("submitted_at", "first_submitted_at", "remarks", "readings", "context"),
+    *("standards", "override_reason", "ambient", "seals", "laboratory"),
+    *("witness", "witness_affiliation"),
+)
+
+REVIEWED = ("reviewed_by", "reviewer", "reviewed_at", "review_note", "review_meaning")
+
+triggers.protect(
+    Record,
+    triggers.Freeze(SUBMITTED, once="submitted_at"),
+    triggers.Freeze(("results", "as_found", "as_left"), once="as_found"),
+    triggers.Freeze(REVIEWED, once="reviewed_at"),
+    triggers.Freeze(("state", "voided_by", "voided_at", "void_reason"), once="voided_at"),
+)
+
+
+FILE = ("site", "record", "filename", "caption", "size", "sha256", "is_certificate")
+
+triggers.protect(Attachment, triggers.Freeze((*FILE, "added_by", "added_at")))
+triggers.protect(StandardUse, triggers.Freeze())
+
+
+# What a regulator's audit log leaves out until it is submitted.
+close_to_regulators(Record.objects.filter(state__in=UNSUBMITTED))
+close_to_regulators(Attachment.objects.filter(record__state__in=UNSUBMITTED))

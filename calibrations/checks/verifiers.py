@@ -1,0 +1,43 @@
+from collections import defaultdict
+from collections.abc import Iterator
+
+from calibrations.checks.models import Attachment, Record, StandardUse
+from calibrations.checks.services.results import derive, result_columns
+from calibrations.core import files
+from calibrations.core.verification import verifier
+
+
+@verifier
+def results_follow_from_readings() -> Iterator[str]:
+    for record in Record.objects.exclude(as_found="").order_by("pk").iterator(chunk_size=500):
+        try:
+            derived = result_columns(derive(record))
+        except (ValueError, LookupError, TypeError, ArithmeticError) as error:
+            yield f"Record {record.pk} cannot be computed again: {error}"
+            continue
+        if any(getattr(record, column) != value for column, value in derived.items()):
+            yield f"The results of record {record.pk} ({record}) do not follow from its readings."
+
+
+@verifier
+def attachments_match_their_hashes() -> Iterator[str]:
+    held = Attachment.objects.filter(removed=False).values_list("record", "filename", "sha256")
+    for record, filename, sha256 in held.iterator():
+        if problem := files.fault(sha256):
+            yield f"The file {filename}, attached to record {record}, {problem}."
+
+
+@verifier
+def uses_of_standards_are_indexed() -> Iterator[str]:
+    """A recall finds records by this index, so one that was taken out of it would be missed."""
+    indexed = defaultdict(set)
+    for record, certificate in StandardUse.objects.values_list("record", "certificate").iterator():
+        indexed[record].add(certificate)
+    submitted = Record.objects.exclude(submitted_at=None).order_by("pk")
+    for pk, copies in submitted.values_list("pk", "context__standards").iterator(chunk_size=500):
+        try:
+            same = indexed.get(pk, set()) == {copy["certificate"] for copy in copies or ()}
+        except (TypeError, LookupError):
+            same = False
+        if not same:
+            yield f"The index of the standards that record {pk} used does not match the record."
