@@ -6,6 +6,7 @@ from metrology.decimals import from_float
 from metrology.errors import InvalidInput
 from metrology.fields import OUTPUT_UNIT, Field, Values
 from metrology.gas import aga8
+from metrology.gas.composition import NITROGEN
 from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import flow_sheet, orifice_tube
 from metrology.procedure_parts.flow_sheet import si
@@ -35,14 +36,14 @@ NITROGEN_TEMPERATURE = Field(
 )
 
 
-def _density(row: Values, conditions: Values) -> float:
+def _density(row: Values) -> float:
     typed = si(DENSITY, row)
     if row[NITROGEN_PRESSURE.name] is None:
         return typed
-    if conditions[NITROGEN_TEMPERATURE.name] is None:
+    if row[NITROGEN_TEMPERATURE.name] is None:
         raise InvalidInput("A nitrogen pressure needs the nitrogen's temperature.")
-    state = si(NITROGEN_PRESSURE, row), si(NITROGEN_TEMPERATURE, conditions)
-    density = aga8.state({"nitrogen": 1.0}, *state).density
+    state = si(NITROGEN_PRESSURE, row), si(NITROGEN_TEMPERATURE, row)
+    density = aga8.state(NITROGEN, *state).density
     if abs(density - typed) > NEAR * typed:
         raise InvalidInput(
             f"Nitrogen at this pressure has a density of {density:.1f} kg/m³, not about {typed:g}."
@@ -51,7 +52,7 @@ def _density(row: Values, conditions: Values) -> float:
 
 
 def expected(row: Values, conditions: Values, context: Context) -> orifice_tube.Expected:
-    inputs = si(DP, row), _density(row, conditions), conditions["relative_density"]
+    inputs = si(DP, row), _density(row), row["relative_density"]
     return orifice_tube.expected(*inputs, conditions, context)
 
 
@@ -68,7 +69,7 @@ def figures(phase: Phase) -> list[Figure]:
         Figure(
             "nitrogen_density",
             "Nitrogen density",
-            from_float(_density(row, phase.conditions)),
+            from_float(_density(row)),
             "kg/m3",
             row=number,
         )
@@ -99,11 +100,14 @@ SYSTEM_CHECK = Procedure(
         orifice_tube.points_setting("DP in mbar and density in kg/m³", "250 46; 31.25 25"),
         orifice_tube.PLATE_TAG,
     ),
-    conditions=(orifice_tube.RELATIVE_DENSITY, *orifice_tube.CONDITIONS, NITROGEN_TEMPERATURE),
+    conditions=orifice_tube.CONDITIONS,
     columns=(
         DP,
         replace(DENSITY, reference=True),
         NITROGEN_PRESSURE,
+        # These two are live, and the as-left readings may follow days later.
+        NITROGEN_TEMPERATURE,
+        orifice_tube.RELATIVE_DENSITY,
         Field("read", "Displayed flow", OUTPUT_UNIT),
     ),
     plan=plan,

@@ -42,8 +42,8 @@ def value(result, name):
 
 def system(row, conditions=(), **copy):
     copy = {"tube_constants": FIXED, "related": FITTED} | copy
-    row = {"dp": "250", "density": "46", "read": "417700"} | row
-    return check("system-check", [row], {"relative_density": "0.584", **dict(conditions)}, **copy)
+    row = {"dp": "250", "density": "46", "relative_density": "0.584", "read": "417700"} | row
+    return check("system-check", [row], dict(conditions), **copy)
 
 
 def test_a_system_check_with_fixed_coefficients():
@@ -55,11 +55,11 @@ def test_a_system_check_with_fixed_coefficients():
 
 def test_a_system_check_works_out_the_density_of_nitrogen():
     # 50.68864 kg/m³, by nitrogen's reference equation of state.
-    row = {"density": "50", "nitrogen_pressure": "43.01325"}
-    found = system(row, {"nitrogen_temperature": "15"})
+    row = {"density": "50", "nitrogen_pressure": "43.01325", "nitrogen_temperature": "15"}
+    found = system(row)
     assert found["pairs"][0][0] == approx(437932.0, rel=3e-5)
     with pytest.raises(InvalidInput, match="not about 25"):
-        system(row | {"density": "25"}, {"nitrogen_temperature": "15"})
+        system(row | {"density": "25"})
 
 
 def test_a_system_check_by_iso_5167():

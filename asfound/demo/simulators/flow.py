@@ -59,6 +59,11 @@ def _line(context: Context, chance: Random) -> Row:
     return {"line_pressure": "43.0"}
 
 
+def _system_inputs(context: Context, chance: Random) -> list[Row]:
+    sampled = {"relative_density": _about(0.584, 0.003, 4, chance)}
+    return [row | sampled for row in procedures.get("system-check").plan(context)]
+
+
 def _computer(context: Context, conditions: Row, error: float, chance: Random) -> list[Row]:
     rows, amount = [], float(conditions["pulses"]) * float(context.constants["pulse_quantity"])
     for row in procedures.get("flow-computer").plan(context):
@@ -154,8 +159,8 @@ SIMULATORS = [
         "system-check",
         "meter-tube",
         FLOW | {"tolerance": "0.5"},
-        _displayed("system-check", lambda context, _: procedures.get("system-check").plan(context)),
-        lambda c, chance: _line(c, chance) | {"relative_density": _about(0.584, 0.003, 4, chance)},
+        _displayed("system-check", _system_inputs),
+        _line,
         failing_error=0.8,
         tube_constants=TUBE,
         related={"orifice-plate": PLATE},
