@@ -1,5 +1,6 @@
 """A liquid meter's factor, against a pipe, compact or tank prover or a master meter."""
 
+import math
 from dataclasses import replace
 from decimal import Decimal
 from statistics import fmean
@@ -96,9 +97,9 @@ def _run(row: Values, conditions: Values, context: Context) -> proving.Run:
 
 
 def point(row: Values, conditions: Values, context: Context) -> Point | None:
-    run, meter = _run(row, conditions, context), meter_sheet.state(row, "meter")
     if row["run"] == SET_ASIDE:
         return None
+    run, meter = _run(row, conditions, context), meter_sheet.state(row, "meter")
     liquid = meter_sheet.liquid(conditions["product"], conditions)
     density = liquid.density(meter.temperature, meter.gauge_pressure)
     volumes = run.true_volume, run.indicated_volume
@@ -138,17 +139,29 @@ def _factor_figures(factor: Decimal, phase: Phase) -> list[Figure]:
     return found
 
 
+def _runs(phase: Phase) -> dict[int, proving.Run]:
+    """By row. A run may have been set aside because it gives no factor."""
+    runs = {}
+    for number, row in enumerate(phase.rows):
+        try:
+            runs[number] = _run(row, phase.conditions, phase.context)
+        except InvalidInput:
+            if row["run"] != SET_ASIDE:
+                raise
+    return runs
+
+
 def figures(phase: Phase) -> list[Figure]:
-    rule = _rule(phase.context.settings)
-    runs = [_run(row, phase.conditions, phase.context) for row in phase.rows]
-    chosen = rule.select([run.meter_factor for run in runs], _set_aside(phase))
+    rule, runs = _rule(phase.context.settings), _runs(phase)
+    by_row = [runs[n].meter_factor if n in runs else math.nan for n in range(len(phase.rows))]
+    chosen = rule.select(by_row, _set_aside(phase))
     factors = [runs[n].meter_factor for n in chosen]
     factor = fmean(factors)
     flow = fmean(3600 * runs[n].true_volume / float(phase.rows[n]["time"]) for n in chosen)
     k_factor = meter_sheet.k_factor(phase.context) / factor
     found = [
         Figure("run_factor", "Factor", from_float(run.meter_factor), places=5, row=number)
-        for number, run in enumerate(runs)
+        for number, run in runs.items()
     ]
     found += [
         Figure("meter_factor", "Meter factor", from_float(factor), places=5),
@@ -158,11 +171,9 @@ def figures(phase: Phase) -> list[Figure]:
         Figure("runs", "Runs counted", ", ".join(str(n + 1) for n in chosen)),
     ]
     for measure, (name, label, unit, places) in _SPREADS.items():
-        spread, limit = (
-            from_float(replace(rule, measure=measure).spread(factors)),
-            from_float(rule.limit),
-        )
+        spread = from_float(replace(rule, measure=measure).spread(factors))
         if measure == rule.measure:
+            limit = from_float(rule.limit)
             found.append(Figure(name, label, spread, unit, places, limit, spread <= limit))
         elif measure != "difference":
             found.append(Figure(name, label, spread, unit, places))
@@ -180,7 +191,7 @@ def _volume_warnings(conditions: Values, context: Context) -> list[str]:
 
 def warnings(phase: Phase) -> list[str]:
     liquid, found = meter_sheet.liquid(phase.conditions["product"], phase.conditions), []
-    for row in phase.rows:
+    for row in (row for row in phase.rows if row["run"] != SET_ASIDE):
         for at in (meter_sheet.state(row, "prover"), meter_sheet.state(row, "meter")):
             found += liquid.warnings(at.temperature, at.gauge_pressure)
         if not row["pulse_time"] and proving.needs_interpolation(float(row["pulses"])):

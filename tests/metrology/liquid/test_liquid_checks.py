@@ -128,6 +128,15 @@ def test_runs_that_do_not_repeat_fail_and_a_run_set_aside_breaks_the_sequence():
         proving()(*broken)
 
 
+def test_a_spoilt_run_can_be_set_aside_though_it_gives_no_factor():
+    spoilt = {"pulses": 700, "pulse_time": 4, "meter_temperature": 250}
+    with pytest.raises(InvalidInput, match="not of one run"):
+        proving()(*runs(0, **spoilt), *runs(*[20000] * 5))
+    result = proving()(*runs(0, run="set-aside", **spoilt), *runs(*[20000] * 5))
+    assert result["meter_factor"] == approx(1.0003 * 1.0005)
+    assert (result["runs"], result["warnings"]) == ("2, 3, 4, 5, 6", [])
+
+
 @pytest.mark.parametrize(
     ("check", "cause"),
     [
