@@ -1,9 +1,15 @@
 """Constants of provers, pulse meters and tanks."""
 
+from dataclasses import replace
+
 from metrology.fields import Field
 from metrology.liquid.tank import METALS
 
-PULSE_METER = (Field("k_factor", "K-factor, pulses per m³", positive=True),)
+_K_FACTOR = Field("k_factor", "K-factor, pulses per m³", positive=True)
+_PULSED = ("turbine-meter", "displacement-meter", "vortex-meter")
+# These work out their own flow, and need not give pulses of volume.
+_COMPUTING = ("ultrasonic-meter", "coriolis-meter")
+METERS = (*_PULSED, *_COMPUTING)
 # The constant that holds the volume between each pair of detectors. 1 and 2 are at one end.
 VOLUMES = {
     "1-3": "base_volume",
@@ -66,10 +72,6 @@ BY_KIND: dict[str, tuple[Field, ...]] = {
             help="Empty where the readout needs no correction for temperature.",
         ),
     ),
-    "turbine-meter": PULSE_METER,
-    "displacement-meter": PULSE_METER,
-    "vortex-meter": PULSE_METER,
-    "ultrasonic-meter": PULSE_METER,
-    "coriolis-meter": PULSE_METER,
+    **dict.fromkeys(_PULSED, (_K_FACTOR,)),
+    **dict.fromkeys(_COMPUTING, (replace(_K_FACTOR, required=False),)),
 }
-METERS = tuple(kind for kind, constants in BY_KIND.items() if constants is PULSE_METER)
