@@ -102,6 +102,9 @@ _PLAIN = str.maketrans(
 )
 _SIGNS = {"degC": "°C", "degF": "°F", "degR": "°R", "degAPI": "°API", "deg": "°", "ohm": "Ω"}
 _SIGNS |= {"kohm": "kΩ", "us": "µs", "um": "µm", "uPa": "µPa"}
+# "kPaa" reads as a slip of the hand.
+_PASCALS = {p + mark: f"{p}({mark})" for p in ("Pa", "kPa", "MPa") for mark in "ag"}
+_SIGNS |= _PASCALS
 
 
 def _squeezed(spelling: str) -> str:
@@ -151,7 +154,7 @@ def of_dimension(spelling: str, dimension: str) -> Unit:
     for choice in choices:
         if unit and choice.name == unit.name:
             return choice
-    names = ", ".join(choice.name or "no unit" for choice in choices)
+    names = ", ".join(_PASCALS.get(c.name, c.name) or "no unit" for c in choices)
     if unit is None:
         raise InvalidInput(f'"{spelling[:40]}" is not a known unit. Use one of: {names}.')
     given = f'"{spelling[:40]}" is a unit of {unit.dimension}' if unit.name else "There is no unit"
@@ -174,7 +177,7 @@ def standard_spelling(spelling: str) -> str:
 
 
 def symbol(spelling: str) -> str:
-    """A unit as it is printed: °C, kg/m³."""
+    """A unit as it is printed: °C, kg/m³, kPa(a)."""
     name = standard_spelling(spelling)
     if name not in UNITS:
         return name

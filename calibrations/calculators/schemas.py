@@ -33,7 +33,8 @@ def _object(declared: Sequence[Input | Output]) -> Schema:
 def _field(field: Input | Output) -> Schema:
     names = [unit.name for unit in units.accepted(field.dimension)]
     number: Schema = {"type": "number"}
-    about: Schema = {"description": f"{field.label}, in {names[0]}." if names[0] else field.label}
+    si = units.symbol(names[0])
+    about: Schema = {"description": f"{field.label}, in {si}." if si else field.label}
     if isinstance(field, Input):
         number = {"oneOf": [number, {"type": "string"}], "x-units": names}
         about["description"] = f"{about['description'].rstrip('.')}. {field.help}".strip()
