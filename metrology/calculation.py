@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from metrology import units
 from metrology.errors import InvalidInput
-from metrology.inputs import Given, Input, read, refusal
+from metrology.inputs import Given, Input, read, refusal, unit_warnings
 
 __all__ = ["Answer", "Calculation", "Given", "Input", "Output", "arithmetic", "refusal"]
 
@@ -65,7 +65,8 @@ class Calculation:
         given = read(self.inputs, raw)
         with arithmetic():
             answer = self.function(given)
-        return Answer(_results(self.outputs, answer.results), list(dict.fromkeys(answer.warnings)))
+        warnings = dict.fromkeys((*answer.warnings, *unit_warnings(self.inputs, raw)))
+        return Answer(_results(self.outputs, answer.results), list(warnings))
 
 
 @contextmanager

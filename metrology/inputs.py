@@ -15,6 +15,9 @@ from metrology.errors import InvalidInput
 MAX_TEXT = 200
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*)")
 
+# Nothing is metered below these, in SI.
+_LEAST_LIKELY = {"temperature": (70, "K"), "absolute pressure": (10_000, "Pa")}
+
 InputType = Literal[
     "number", "integer", "choice", "boolean", "date", "text", "composition", "numbers", "rows"
 ]
@@ -87,6 +90,25 @@ def read(inputs: Sequence[Input], raw: Any) -> Given:
     if problems:
         raise refusal(problems)
     return given
+
+
+def unit_warnings(inputs: Sequence[Input], raw: Mapping[str, Any], prefix: str = "") -> list[str]:
+    """For input that `read` accepts: bare numbers that were more likely meant as °C or bar."""
+    found = []
+    for field in inputs:
+        if not (value := raw.get(field.name)):
+            continue
+        if field.type == "rows":
+            for number, row in enumerate(value, 1):
+                found += unit_warnings(field.columns, row, f"{prefix}{field.name}.{number}.")
+        elif field.type == "number" and field.dimension in _LEAST_LIKELY:
+            least, unit = _LEAST_LIKELY[field.dimension]
+            digits, spelling = split(value) if isinstance(value, str) else (value, "")
+            if not spelling and float(digits) < least:
+                found.append(
+                    f'"{prefix}{field.name}" has no unit, and was taken as {digits} {unit}.'
+                )
+    return found
 
 
 def split(text: str) -> tuple[str, str]:

@@ -22,7 +22,7 @@ def solve(given: Given) -> Answer:
     factor, calibration_speed = 1.0, given.calibration_sound_speed
     if calibration_speed:
         given.need("gas_sound_speed", to="correct for the speed of sound")
-    if given.gas_sound_speed:
+    if given.gas_sound_speed and (calibration_speed or density > 0):
         calibration_speed = calibration_speed or (
             density_cell.pure_gas(
                 given.calibration_gas, density, given.calibration_temperature

@@ -45,7 +45,14 @@ CALCULATION = Calculation(
     inputs=(
         _liquid.PRODUCT,
         _liquid.BASE_TEMPERATURE,
-        Input("base_density", "Base density", "oil density", positive=True, optional=True),
+        Input(
+            "base_density",
+            "Base density",
+            "oil density",
+            positive=True,
+            optional=True,
+            help="At the base temperature, so with °API choose 60 °F.",
+        ),
         Input(
             "observed_density",
             "Or the observed density",

@@ -1,3 +1,5 @@
+"""The correction to a metered quantity for one instrument's error."""
+
 from decimal import Decimal
 
 from metrology import mismeasurement

@@ -25,6 +25,8 @@ def _gauged(given: Given, end: str) -> tuple[tank.Contents, list[str]]:
         vapour_density = tank.vapour_density(pressure, vapour, given.molar_mass, given.vapour_z)
     else:
         warnings.append("With no pressure and molar mass, the vapour is left out.")
+    if vapour_density >= density:
+        raise InvalidInput("The liquid must be denser than its vapour. Check the units.")
     contents = tank.contents(
         tank.Tank(given.height, given.shell_metal, given.wire_metal),
         given.area or math.pi / 4 * given.diameter**2,
@@ -147,7 +149,8 @@ CALCULATION = Calculation(
             "molar_mass",
             "Vapour's molar mass",
             "molar mass",
-            positive=True,
+            minimum=0.001,
+            maximum=0.5,
             optional=True,
             unit="g/mol",
         ),

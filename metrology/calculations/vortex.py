@@ -43,7 +43,7 @@ CALCULATION = Calculation(
     source="Jellfs 1982 and Nesbakken 1982. The velocity is the mean in the open pipe.",
     limits="Linear to 1 or 2 % above a pipe Reynolds number of 30,000, until cavitation.",
     inputs=(
-        Input("strouhal", "Strouhal number", optional=True, positive=True),
+        Input("strouhal", "Strouhal number", optional=True, positive=True, maximum=1),
         Input("k_factor", "Or K-factor", "K-factor", optional=True, positive=True),
         Input("bluff_width", "Width of the bluff body", "length", positive=True),
         Input("pipe_diameter", "Pipe diameter", "length", positive=True),

@@ -102,6 +102,7 @@ CALCULATION = Calculation(
             "Height of the throat tapping",
             "length",
             minimum=0,
+            maximum=5,
             default=0,
             help="Above the inlet tapping, in upward flow.",
         ),

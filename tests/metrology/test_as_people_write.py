@@ -68,6 +68,11 @@ def test_the_field_s_spellings_of_units(spelling, dimension, si):
         ("density-cell", {"period": "6002.5 us", "gas_sound_speed": None}, "No gas is so dense"),
         ("ultrasonic-path", {"time_with_flow": 1021, "time_against_flow": 1058}, "in m and s"),
         ("turbine-curve", {"max_flow": "2500 m3/h"}, "far above"),
+        ("density-cell", {"temperature": 8}, '"temperature" has no unit, and was taken as 8 K'),
+        ("water-draw", {"measure_base_temperature": "15"}, "taken as 15 K"),
+        ("gas-properties", {"pressure": 43}, "taken as 43 Pa"),
+        ("deadweight", {"atmospheric_pressure": 1004}, "taken as 1004 Pa"),
+        ("density-cell", {"period": "500 us"}, "shorter than in a vacuum"),
     ],
 )
 def test_a_slip_of_unit_is_warned_of(name, slip, warning):
@@ -82,11 +87,22 @@ def test_a_slip_of_unit_is_warned_of(name, slip, warning):
         ("wet-gas", {"liquid_density": "800 g/cm3"}),
         ("fixed-coefficient-flow", {"relative_density": 58.4}),
         ("calorific-value", {"composition_uncertainty": {"methane": 50}}),
+        ("tank-transfer", {"molar_mass": 44.1}),
+        ("wet-gas", {"tap_height": 200}),
+        ("vortex", {"strouhal": 26}),
     ],
 )
 def test_what_no_fluid_has_is_refused_by_its_field(name, slip):
     with pytest.raises(InvalidInput, match=next(iter(slip))):
         run(name, **slip)
+
+
+def test_a_low_value_with_its_unit_is_meant_and_one_in_a_row_is_named_by_its_path():
+    assert not run("gas-properties", pressure="43 Pa").warnings
+    oil = [{"temperature": t, "viscosity": "2 cSt"} for t in ("60 degC", 40)]
+    assert run("k-factor", oil=oil).warnings == [
+        '"oil.2.temperature" has no unit, and was taken as 40 K.'
+    ]
 
 
 def test_a_nozzle_states_no_uncertainty_outside_its_reynolds_range():
