@@ -145,7 +145,8 @@ def reading(duty: Duty, name: str, scale: Scale, flow: float) -> Reading | None:
     unit = units.find(scale.unit)
     possible = _in_si(duty, name, flow)
     if unit and (si := possible.get(unit.dimension)):
-        gauge = ATMOSPHERE if unit.dimension == "gauge pressure" else 0
+        # As in its calibration, a line pressure in plain bar is gauge.
+        gauge = ATMOSPHERE if name == "pressure" and unit.dimension != "absolute pressure" else 0
         return Reading(unit.from_si(si - gauge), si / float(unit.factor))
     if name not in ("meter", "computer"):
         return None

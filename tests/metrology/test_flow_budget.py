@@ -127,6 +127,12 @@ def test_monte_carlo_through_the_orifice_equation_agrees_for_a_station():
     assert flow_budget.simulated_percent(found) == pytest.approx(50 * (high - low), rel=0.02)
 
 
+@pytest.mark.parametrize(("unit", "shown"), [("bara", 50), ("barg", 48.98675), ("bar", 48.98675)])
+def test_a_line_pressure_in_plain_bar_is_gauge_as_in_its_calibration(unit, shown):
+    at = metering.reading(DUTY, "pressure", sensor(3, "pressure", 100, unit, "1").scale, DUTY.flow)
+    assert (at.value, at.absolute) == pytest.approx((shown, 50))
+
+
 def test_a_missing_instrument_is_named_and_never_taken_as_perfect():
     with pytest.raises(InvalidInput, match="no position for its differential pressure"):
         expanded([Tube("Tube 1", DUTY, tube().sensors[2:])])
