@@ -199,7 +199,10 @@ class _Solver:
                 continue
             run = runs[-1] if runs else []
             onward = run[-1:] == [a] and self._rises(run[-2], a) == self._rises(a, b)
-            run.append(b) if onward else runs.append([a, b])
+            if onward:
+                run.append(b)
+            else:
+                runs.append([a, b])
         crossing = [run for run in runs if self.error(run[0]) * self.error(run[-1]) < 0]
         # A period or a frequency enters squared, and so has a negative twin.
         crossing = [run for run in crossing if run[-1] > 0] or crossing

@@ -11,6 +11,7 @@ from decimal import Decimal
 from metrology import metering, uncertainty
 from metrology.error_curve import Curve
 from metrology.errors import InvalidInput
+from metrology.flow.orifice_equations import coefficient_uncertainty
 from metrology.flow.venturi import CONVERGENTS
 from metrology.metering import Duty
 from metrology.scale import Scale
@@ -190,7 +191,7 @@ def iso_5167(duty: Duty, flow: float) -> dict[str, float]:
             "meter": CONVERGENTS["machined"].uncertainty_percent,
             "expansibility": (4 + 100 * beta**8) * drop,
         }
-    coefficient = 0.7 - beta if beta < 0.2 else 0.5 if beta <= 0.6 else 1.667 * beta - 0.5
+    coefficient = coefficient_uncertainty(beta)
     return {"meter": coefficient, "expansibility": 3.5 * drop / duty.isentropic_exponent}
 
 

@@ -86,9 +86,13 @@ def buckingham(beta: float, pressure_ratio: float, isentropic_exponent: float) -
     return 1 - (0.41 + 0.35 * beta**4) * (1 - pressure_ratio) / isentropic_exponent
 
 
+def coefficient_uncertainty(beta: float) -> float:
+    """ISO 5167-2's, in per cent, before its additions for a small pipe or a slow flow."""
+    return 0.7 - beta if beta < 0.2 else 0.5 if beta <= 0.6 else 1.667 * beta - 0.5
+
+
 def _iso_uncertainty(beta: float, reynolds: float, pipe_diameter: float) -> float:
-    percent = 0.7 - beta if beta < 0.2 else 0.5 if beta <= 0.6 else 1.667 * beta - 0.5
-    percent += 0.9 * (0.75 - beta) * _small_pipe(pipe_diameter)
+    percent = coefficient_uncertainty(beta) + 0.9 * (0.75 - beta) * _small_pipe(pipe_diameter)
     return percent + (0.5 if beta > 0.5 and reynolds < 10_000 else 0)
 
 

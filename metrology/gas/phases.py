@@ -34,8 +34,8 @@ def pseudo_critical(fractions: Fractions) -> tuple[float, float]:
     """Kay's rule: temperature and molar density."""
     parts = [(x, FLUIDS[name]) for name, x in aga8.known(fractions).items()]
     return (
-        sum(x * fluid.temperature for x, fluid in parts),
-        1 / sum(x / fluid.molar_density for x, fluid in parts),
+        math.fsum(x * fluid.temperature for x, fluid in parts),
+        1 / math.fsum(x / fluid.molar_density for x, fluid in parts),
     )
 
 

@@ -22,14 +22,14 @@ def viscosity(fractions: Fractions, state: State) -> float:
     gas = aga8.known(fractions)
     # Herning and Zipperer's mixing rule.
     weights = {name: x * math.sqrt(COMPONENTS[name].molar_mass) for name, x in gas.items()}
-    dilute = sum(w * _dilute(name, state.temperature) for name, w in weights.items())
+    dilute = math.fsum(w * _dilute(name, state.temperature) for name, w in weights.items())
     temperature, molar_density = phases.pseudo_critical(gas)
-    pressure = sum(x * FLUIDS[name].pressure for name, x in gas.items())
+    pressure = math.fsum(x * FLUIDS[name].pressure for name, x in gas.items())
     reduced = state.molar_density / molar_density
     # The published 1e-4 rounds the value at zero density, which a dilute gas must not gain.
-    dense = sum(a * reduced**n for n, a in enumerate(_DENSE)) ** 4 - _DENSE[0] ** 4
+    dense = math.fsum(a * reduced**n for n, a in enumerate(_DENSE)) ** 4 - _DENSE[0] ** 4
     scale = _scale(temperature, pressure, 1000 * state.molar_mass)
-    return dilute / sum(weights.values()) + dense * scale
+    return dilute / math.fsum(weights.values()) + dense * scale
 
 
 def _dilute(name: str, temperature: float) -> float:

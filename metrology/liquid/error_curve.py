@@ -42,7 +42,9 @@ def by_flow(points: Points) -> list[tuple[float, float]]:
             groups[-1].append(point)
         else:
             groups.append([point])
-    return [(sum(q for q, _ in g) / len(g), sum(e for _, e in g) / len(g)) for g in groups]
+    return [
+        (math.fsum(q for q, _ in g) / len(g), math.fsum(e for _, e in g) / len(g)) for g in groups
+    ]
 
 
 def fit(points: Points, max_flow: float, powers: tuple[float, ...] = BELLINGA) -> Curve:
@@ -56,7 +58,7 @@ def fit(points: Points, max_flow: float, powers: tuple[float, ...] = BELLINGA) -
 
 def flow_weighted_mean_error(points: Points) -> float:
     """Σ (flow x error) / Σ flow."""
-    return sum(flow * error for flow, error in points) / sum(flow for flow, _ in points)
+    return math.fsum(flow * error for flow, error in points) / math.fsum(flow for flow, _ in points)
 
 
 def adjustment_factor(error_percent: float) -> float:

@@ -1,6 +1,5 @@
 """What the checks of gas instruments share: units, the gas analysis and reference conditions."""
 
-import re
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -10,7 +9,7 @@ from metrology.fields import Field, Values
 from metrology.gas import aga8, composition, iso6976
 from metrology.gas.components import COMBUSTION_TEMPERATURES, METERING_TEMPERATURES
 from metrology.procedure import Context
-from metrology.procedure_parts.quantities import on_scale
+from metrology.procedure_parts.quantities import kelvin, on_scale, typed_list
 from metrology.scale import Scale
 
 BAR = 1e5
@@ -30,7 +29,7 @@ def apart(scale: Scale, limit: Decimal) -> Scale:
 def listed(text: str, what: str) -> list[Decimal]:
     """Numbers above zero, with semicolons between."""
     try:
-        numbers = [Decimal(as_typed(part.rstrip(","))) for part in re.findall(r"[^;\s]+", text)]
+        numbers = [Decimal(part) for part in typed_list(text)]
     except InvalidInput as error:
         raise InvalidInput(f"{what}: {error}") from None
     if any(number <= 0 for number in numbers):
@@ -96,6 +95,13 @@ EQUATION = Field(
     choices=tuple(aga8.METHODS.items()),
     default=aga8.GERG,
 )
+
+
+def line_state(at: Values, conditions: Values, context: Context) -> aga8.State:
+    """The analysed gas at a pressure in bara and a temperature, by the schedule's equation."""
+    pressure, temperature = BAR * float(at["pressure"]), kelvin(at["temperature"])
+    fractions = line_gas(conditions).fractions
+    return aga8.state(fractions, pressure, temperature, context.settings["equation"])
 
 
 def _temperature_setting(name: str, label: str, temperatures: tuple[float, ...]) -> Field:

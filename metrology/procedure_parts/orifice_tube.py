@@ -1,6 +1,5 @@
 """The flow that an orifice tube should show, by its own equation and the plate that is fitted."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,7 +8,7 @@ from functools import lru_cache
 from metrology import units
 from metrology.calculation import arithmetic
 from metrology.constants import flow
-from metrology.decimals import as_typed, from_float
+from metrology.decimals import from_float
 from metrology.errors import InvalidInput
 from metrology.fields import Field, Values
 from metrology.flow import differential, fixed_coefficient, orifice
@@ -17,7 +16,7 @@ from metrology.flow.orifice_equations import ISO_5167
 from metrology.procedure import Context
 from metrology.procedure_parts import flow_sheet
 from metrology.procedure_parts.flow_sheet import MASS, STANDARD_VOLUME, Constants, si
-from metrology.procedure_parts.quantities import unit_of
+from metrology.procedure_parts.quantities import typed_list, unit_of
 
 PLATE = "orifice-plate"
 # Dry air at 15 °C and 101.325 kPa, from ISO 6976:2016: p M / (Z R T).
@@ -151,7 +150,7 @@ def points_setting(names: str, example: str) -> Field:
 def planned_points(context: Context, names: Sequence[str], usual: str) -> list[dict[str, str]]:
     rows = []
     for text in filter(str.strip, (context.settings.get("points") or usual).split(";")):
-        numbers = [as_typed(word.rstrip(",")) for word in re.findall(r"\S+", text)]
+        numbers = typed_list(text)
         if len(numbers) != len(names):
             raise InvalidInput(f'The point "{text.strip()[:40]}" must have {len(names)} numbers.')
         rows.append(dict(zip(names, numbers, strict=True)))

@@ -1,13 +1,19 @@
-"""Between SI and what a sheet holds: the position's unit, and temperatures in °C."""
+"""Between SI and what a sheet holds: the position's unit, °C, and lists of numbers."""
 
+import re
 from decimal import Decimal
 
 from metrology import units
-from metrology.decimals import from_float
+from metrology.decimals import as_typed, from_float
 from metrology.errors import InvalidInput
 from metrology.physics import ZERO_CELSIUS
 from metrology.scale import Scale
 from metrology.units import Unit
+
+
+def typed_list(text: str) -> list[str]:
+    """Numbers as typed, with semicolons or spaces between."""
+    return [as_typed(part.rstrip(",")) for part in re.findall(r"[^;\s]+", text)]
 
 
 def kelvin(celsius: Decimal) -> float:

@@ -1,20 +1,20 @@
 """Applied against read, for any instrument."""
 
-import re
 from decimal import Decimal
 
 from metrology import curves
-from metrology.decimals import as_typed, plain
+from metrology.decimals import plain
 from metrology.fields import OUTPUT_UNIT, POSITION_UNIT, Field, Values
 from metrology.procedure import Context, Point, Procedure
+from metrology.procedure_parts.quantities import typed_list
 
 APPLIED = Field("applied", "Applied", POSITION_UNIT, planned=True, reference=True)
 READ = Field("read", "Read", OUTPUT_UNIT)
 
 
 def plan(context: Context) -> list[dict[str, str]]:
-    if listed := re.findall(r"[^;\s]+", context.settings.get("points", "")):
-        return [{"applied": as_typed(text.rstrip(","))} for text in listed]
+    if listed := typed_list(context.settings.get("points", "")):
+        return [{"applied": text} for text in listed]
     return [{"applied": plain(context.scale.at_percent(Decimal(p)))} for p in range(0, 101, 25)]
 
 

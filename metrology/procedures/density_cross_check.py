@@ -7,20 +7,13 @@ from metrology.fields import Field, Values
 from metrology.gas import aga8, phases
 from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import gas_sheet
-from metrology.procedure_parts.gas_sheet import BAR
-from metrology.procedure_parts.quantities import kelvin, on_scale
+from metrology.procedure_parts.quantities import on_scale
 from metrology.procedures import density_cell
 from metrology.scale import Scale
 
 
-def _state(row: Values, conditions: Values, context: Context) -> aga8.State:
-    pressure, temperature = BAR * float(row["pressure"]), kelvin(row["temperature"])
-    fractions = gas_sheet.line_gas(conditions).fractions
-    return aga8.state(fractions, pressure, temperature, context.settings["equation"])
-
-
 def point(row: Values, conditions: Values, context: Context) -> Point:
-    scale, gas = context.scale, _state(row, conditions, context)
+    scale, gas = context.scale, gas_sheet.line_state(row, conditions, context)
     applied = on_scale(gas.density, scale, "density")
     if density_cell.has_period(row):
         period = float(row["period"])
@@ -38,7 +31,9 @@ def point(row: Values, conditions: Values, context: Context) -> Point:
 def figures(phase: Phase) -> list[Figure]:
     found = []
     for n, row in enumerate(phase.rows):
-        z = from_float(_state(row, phase.conditions, phase.context).compressibility, 8)
+        z = from_float(
+            gas_sheet.line_state(row, phase.conditions, phase.context).compressibility, 8
+        )
         found.append(Figure("compressibility", "Z", z, places=5, row=n))
     differences = [quotient(100 * (p.read - p.applied), p.applied) for p in phase.points]
     mean = quotient(sum(differences, Decimal(0)), Decimal(len(differences)))
@@ -52,7 +47,7 @@ def figures(phase: Phase) -> list[Figure]:
 
 def warnings(phase: Phase) -> list[str]:
     gas, method = gas_sheet.line_gas(phase.conditions), phase.context.settings["equation"]
-    states = [_state(row, phase.conditions, phase.context) for row in phase.rows]
+    states = [gas_sheet.line_state(row, phase.conditions, phase.context) for row in phase.rows]
     limits = (
         w for s in states for w in aga8.warnings(gas.fractions, s.pressure, s.temperature, method)
     )

@@ -1,11 +1,10 @@
 """A meter's error curve against a reference meter or a weighing (Bellinga 1982)."""
 
-import re
 from dataclasses import dataclass
 from decimal import Decimal
 
 from metrology.constants.liquid import METERS
-from metrology.decimals import as_typed, from_float, plain
+from metrology.decimals import from_float, plain
 from metrology.errors import InvalidInput
 from metrology.fields import POSITION_UNIT, Field, Values
 from metrology.liquid import error_curve, water_draw
@@ -13,7 +12,7 @@ from metrology.liquid.correction import PRODUCTS
 from metrology.liquid.proving import State
 from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import meter_sheet
-from metrology.procedure_parts.quantities import to_si, unit_of
+from metrology.procedure_parts.quantities import to_si, typed_list, unit_of
 
 PERCENTS = (100, 70, 40, 25, 10, 5)
 CURVES = {"bellinga": error_curve.BELLINGA, "quadratic": error_curve.QUADRATIC}
@@ -36,8 +35,8 @@ class Run:
 
 def plan(context: Context) -> list[dict[str, str]]:
     scale = context.scale
-    if listed := re.findall(r"[^;\s]+", context.settings["flows"]):
-        return [{"aim": as_typed(text.rstrip(","))} for text in listed]
+    if listed := typed_list(context.settings["flows"]):
+        return [{"aim": text} for text in listed]
     flows = (max(scale.range_high * percent / 100, scale.range_low) for percent in PERCENTS)
     return [{"aim": plain(flow)} for flow in dict.fromkeys(flows)]
 
@@ -229,7 +228,15 @@ FLOW_CALIBRATION = Procedure(
             maximum="2",
             exact=True,
         ),
-        Field("mass", "Or its mass", "kg", required=False, positive=True, reference=True),
+        Field(
+            "mass",
+            "Or its mass",
+            "kg",
+            required=False,
+            positive=True,
+            reference=True,
+            help="True mass: correct a weighing for the buoyancy of air first.",
+        ),
     ),
     plan=plan,
     point=point,

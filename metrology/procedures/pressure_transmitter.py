@@ -10,9 +10,9 @@ from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import deadweight_sheet
 from metrology.procedure_parts.quantities import measures, on_scale, unit_for
 from metrology.procedures import comparison
+from metrology.procedures.dp_transmitter import STEPS
 from metrology.scale import Scale
 
-STEPS = [(curves.UP, p) for p in (0, 25, 50, 75, 100)] + [(curves.DOWN, p) for p in (75, 50, 25, 0)]
 _ATMOSPHERE = 101325
 
 

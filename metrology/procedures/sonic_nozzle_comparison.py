@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from metrology.constants.liquid import METERS
 from metrology.decimals import from_float, quotient
 from metrology.errors import InvalidInput
 from metrology.fields import OUTPUT_UNIT, Field, Values
@@ -10,10 +11,9 @@ from metrology.gas import aga8, critical_flow, nozzle, phases, viscosity
 from metrology.gas.composition import Fractions
 from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import gas_sheet
+from metrology.procedure_parts.flow_sheet import MASS, STANDARD_VOLUME, VOLUME
 from metrology.procedure_parts.gas_sheet import BAR
 from metrology.procedure_parts.quantities import kelvin, measures, on_scale, unit_of
-
-MASS, VOLUME, STANDARD = "mass flow", "volume flow", "standard volume flow"
 
 
 def _nozzle(context: Context) -> Values:
@@ -49,7 +49,7 @@ def _flow(row: Values, gas: Fractions, constants: Values) -> nozzle.Flow:
 
 def _density(dimension: str, row: Values, gas: Fractions, context: Context) -> float:
     """Of the gas in which the position counts its volume."""
-    if dimension == STANDARD:
+    if dimension == STANDARD_VOLUME:
         basis = gas_sheet.basis(context.settings)
         return aga8.state(gas, basis.pressure, basis.metering_kelvin).density
     if row["meter_pressure"] is None or row["meter_temperature"] is None:
@@ -75,7 +75,7 @@ def _indicated(dimension: str, row: Values, context: Context) -> Decimal:
 
 def point(row: Values, conditions: Values, context: Context) -> Point:
     scale = context.scale
-    dimension = unit_of(scale, MASS, VOLUME, STANDARD).dimension
+    dimension = unit_of(scale, MASS, VOLUME, STANDARD_VOLUME).dimension
     gas = gas_sheet.line_gas(conditions).fractions
     # A nozzle that is not choked passes less than it is credited with, and is no reference.
     if unchoked := nozzle.choking_warnings(
@@ -100,7 +100,7 @@ def figures(phase: Phase) -> list[Figure]:
     found.append(Figure("mean_error_percent", "Flow-weighted mean error", error, "%"))
     source = "its own calibration" if constants["discharge_a"] else "ISO 9300:2005"
     found.append(Figure("nozzle", "Nozzle", f"Throat of {constants['bore']} mm, C from {source}"))
-    if measures(phase.context.scale, STANDARD):
+    if measures(phase.context.scale, STANDARD_VOLUME):
         found.append(
             Figure("basis", "Standard volume", gas_sheet.describe_basis(phase.context.settings))
         )
@@ -134,13 +134,7 @@ SONIC_NOZZLE_COMPARISON = Procedure(
         "and the nozzle's own discharge coefficient, or else that of ISO 9300:2005. It is turned "
         "into the meter's unit, and compared with the flow from the meter's pulses or output."
     ),
-    kinds=(
-        "turbine-meter",
-        "displacement-meter",
-        "vortex-meter",
-        "ultrasonic-meter",
-        "coriolis-meter",
-    ),
+    kinds=METERS,
     related_kinds=("sonic-nozzle",),
     settings=(
         Field(

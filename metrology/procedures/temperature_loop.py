@@ -6,6 +6,7 @@ from decimal import Decimal
 from metrology.decimals import from_float, quotient
 from metrology.errors import InvalidInput
 from metrology.fields import Field, Values
+from metrology.physics import ZERO_CELSIUS
 from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import gas_sheet
 from metrology.procedure_parts.quantities import unit_for
@@ -14,7 +15,6 @@ from metrology.scale import Scale
 from metrology.sensors import rtd
 
 BOX, ICE = "box", "ice"
-_FREEZING = 273.15
 
 
 def _sensor(context: Context) -> rtd.Sensor:
@@ -26,7 +26,7 @@ def _sensor(context: Context) -> rtd.Sensor:
 def _in_unit(celsius: float, scale: Scale) -> Decimal:
     # A microkelvin is past any thermometer, and keeps the float's last digits out of a zero.
     unit = unit_for(scale, "temperature")
-    return from_float(round(unit.from_si(celsius + _FREEZING), 6) + 0.0)
+    return from_float(round(unit.from_si(celsius + ZERO_CELSIUS), 6) + 0.0)
 
 
 def _reaches_ice(scale: Scale) -> bool:
@@ -39,7 +39,7 @@ def plan(context: Context) -> list[dict[str, str]]:
     with suppress(InvalidInput):
         unit = unit_for(scale, "temperature")
         for n, row in enumerate(rows):
-            celsius = unit.to_si(float(scale.at_percent(25 * n))) - _FREEZING
+            celsius = unit.to_si(float(scale.at_percent(25 * n))) - ZERO_CELSIUS
             row["resistance"] = f"{_sensor(context).resistance(celsius):.2f}"
         if _reaches_ice(scale):
             rows.append({"source": ICE})

@@ -8,8 +8,6 @@ from metrology.fields import Field, Values
 from metrology.gas import aga8, phases
 from metrology.procedure import Context, Figure, Phase, Point, Procedure
 from metrology.procedure_parts import gas_sheet
-from metrology.procedure_parts.gas_sheet import BAR
-from metrology.procedure_parts.quantities import kelvin
 from metrology.scale import Scale
 from metrology.sensors import ultrasonic
 
@@ -22,12 +20,6 @@ def _lengths(context: Context) -> list[Decimal]:
 
 def plan(context: Context) -> list[dict[str, str]]:
     return [{"path": str(n + 1)} for n in range(len(_lengths(context)) or USUAL_PATHS)]
-
-
-def _state(conditions: Values, context: Context) -> aga8.State:
-    pressure, temperature = BAR * float(conditions["pressure"]), kelvin(conditions["temperature"])
-    fractions = gas_sheet.line_gas(conditions).fractions
-    return aga8.state(fractions, pressure, temperature, context.settings["equation"])
 
 
 def _measured(row: Values, context: Context) -> Decimal:
@@ -51,7 +43,7 @@ def _measured(row: Values, context: Context) -> Decimal:
 def point(row: Values, conditions: Values, context: Context) -> Point:
     read = _measured(row, context)
     scale = Scale(Decimal(0), Decimal(500), "m/s", context.settings["limit_percent"], "reading")
-    applied = from_float(_state(conditions, context).speed_of_sound)
+    applied = from_float(gas_sheet.line_state(conditions, conditions, context).speed_of_sound)
     return Point(applied, read, label=f"Path {int(row['path'])}", scale=scale)
 
 
@@ -74,7 +66,8 @@ def figures(phase: Phase) -> list[Figure]:
 
 
 def warnings(phase: Phase) -> list[str]:
-    gas, state = gas_sheet.line_gas(phase.conditions), _state(phase.conditions, phase.context)
+    gas = gas_sheet.line_gas(phase.conditions)
+    state = gas_sheet.line_state(phase.conditions, phase.conditions, phase.context)
     method = phase.context.settings["equation"]
     return [
         *gas.warnings,

@@ -65,7 +65,7 @@ def _by_pair(phase: Phase) -> dict[str, list[int]]:
 
 def missing(phase: Phase) -> list[str]:
     lacking = [
-        f"At least {RUNS} runs are needed between the detectors {dict(DETECTORS)[pair].lower()}."
+        f"At least {RUNS} runs are needed between the detectors {pair}."
         for pair, numbers in (_by_pair(phase) or {"1-3": []}).items()
         if len(numbers) < RUNS
     ]
