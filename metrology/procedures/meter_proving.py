@@ -19,6 +19,7 @@ from metrology.procedure_parts.quantities import unit_of
 
 IN_SERVICE, REPAIRED, SET_ASIDE = "in-service", "repaired", "set-aside"
 PROVERS = {"pipe": "Pipe", "compact": "Compact", "tank": "Tank", "master": "Master meter"}
+PREVIOUS = ("meter_factor", "k_factor")
 # A tenth of what the runs of a water draw may differ by.
 SAME_VOLUME = Decimal("0.00002")
 # What a rule sets besides repeatability. A schedule's own settings come first.
@@ -122,6 +123,16 @@ def _judged(name: str, label: str, value: Decimal, limit: Decimal | None) -> Fig
     return Figure(name, label, value, "", 5, limit, None if limit is None else abs(value) <= limit)
 
 
+def _last_factor(context: Context) -> Decimal | None:
+    """At today's K-factor, so that entering a new one does not show as a shift of the meter."""
+    last, proved = (context.previous.get(name) for name in PREVIOUS)
+    if last and proved:
+        rebased = from_float(meter_sheet.k_factor(context) / float(proved))
+        # Under one K-factor the two differ only by their rounding.
+        return rebased if abs(rebased - last) > Decimal("1e-8") else last
+    return last
+
+
 def _factor_figures(factor: Decimal, phase: Phase) -> list[Figure]:
     """The factor against unity, and against the last one."""
     settings, found = phase.context.settings, []
@@ -129,7 +140,7 @@ def _factor_figures(factor: Decimal, phase: Phase) -> list[Figure]:
     limit = (repaired and _limit(settings, "repaired_limit")) or _limit(settings, "factor_limit")
     if limit:
         found.append(_judged("factor_offset", "Factor less one", factor - 1, limit))
-    if last := phase.context.previous.get("meter_factor"):
+    if last := _last_factor(phase.context):
         limit = None if repaired else _limit(settings, "shift_limit")
         shift = _judged("shift", "Shift from the last factor", factor - last, limit)
         found += [Figure("previous_factor", "Last meter factor", last, "", 5), shift]
@@ -225,7 +236,7 @@ METER_PROVING = Procedure(
     kinds=METERS,
     series="proving",
     related_kinds=("prover",),
-    previous_figures=("meter_factor",),
+    previous_figures=PREVIOUS,
     settings=(
         _choice("rule", "Rule", repeatability.RULE_NAMES, "five-runs"),
         Field(

@@ -113,6 +113,17 @@ def test_a_shift_fails_under_43_cfr_3174_unless_the_meter_was_repaired():
     assert check(*runs(*[19900] * 5, run="repaired"))["failed"] == ["factor_offset"]
 
 
+@pytest.mark.parametrize(("k_factor", "last"), [("10000", 1), ("10040", 1.004)])
+def test_entering_the_proved_k_factor_is_no_shift(k_factor, last):
+    # The last proving found 10,000 pulses/m³ where 10,040 was registered, and so does this one.
+    previous = {"meter_factor": "1.004", "k_factor": "10000"}
+    check = proving(
+        settings={"rule": "43-cfr-3174"}, previous=previous, constants={"k_factor": k_factor}
+    )
+    result = check(*runs(*["20016.003"] * 5))
+    assert (result["previous_factor"], result["shift"], result["verdict"]) == (last, 0, "pass")
+
+
 def test_a_proving_warns_of_throughput_past_the_rules_75000_barrels():
     check = proving(FLOW, {"throughput": "12000"}, settings={"rule": "43-cfr-3174"})
     assert "since the last proving" in check(*runs(*[20000] * 5))["warnings"][0]
