@@ -6,9 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from random import Random
+from typing import Any, Self
 
+from calibrations.visits.blueprints import GAS_STATION, ORIFICE_TUBE
 from metrology.procedure import Context
 from metrology.readings import Row
+
+# (context, conditions, the instrument's error in per cent, chance) to one phase's rows.
+Rows = Callable[[Context, Row, float, Random], list[Row]]
 
 
 def _no_conditions(context: Context, chance: Random) -> Row:
@@ -23,8 +28,7 @@ class Simulator:
     kind: str
     # Range, unit, output and tolerance, as a manager would type them.
     scale: dict[str, str]
-    # (context, conditions, the instrument's error in per cent, chance) to one phase's rows.
-    rows: Callable[[Context, Row, float, Random], list[Row]]
+    rows: Rows
     conditions: Callable[[Context, Random], Row] = _no_conditions
     # An error, in per cent, at which the check is sure to fail. A tenth of it passes.
     failing_error: float = 1.0
@@ -35,6 +39,17 @@ class Simulator:
     related: dict[str, dict[str, str]] = field(default_factory=dict)
     # Tells apart several simulators of one procedure.
     variant: str = ""
+
+    @classmethod
+    def templated(cls, procedure: str, rows: Rows, **more: Any) -> Self:
+        """At the first position of the gas station's template that has this check."""
+        place, check = next(
+            (place, check)
+            for place in (*ORIFICE_TUBE, *GAS_STATION)
+            for check in place.checks
+            if check.procedure == procedure
+        )
+        return cls(procedure, place.kind, place.scale, rows, settings=check.settings, **more)
 
     @property
     def name(self) -> str:

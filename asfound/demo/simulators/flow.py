@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from random import Random
 
-from asfound.demo.simulators import Simulator
+from asfound.demo.simulators import Rows, Simulator
 from metrology import fields, procedures
 from metrology.procedure import Context
 from metrology.procedures import orifice_plate
@@ -18,13 +18,10 @@ TUBE = {
     "pipe_expansion": "11.16",
 }
 PLATE = {"bore": "330", "bore_expansion": "16.65"}
-FLOW = {"range_low": "0", "range_high": "450000", "unit": "Sm3/h", "tolerance_basis": "reading"}
 WET_TUBE = {"pipe_diameter": "100", "isentropic_exponent": "1.3"}
 WET_FLOW = {"range_low": "0", "range_high": "30000", "unit": "kg/h", "tolerance_basis": "reading"}
 # The scatter of one reading, in per cent.
 NOISE = 0.003
-
-Rows = Callable[[Context, Row, float, Random], list[Row]]
 
 
 def _indicated(
@@ -155,45 +152,35 @@ def _wet_gas_venturi(variant: str, constants: Row) -> Simulator:
 
 
 SIMULATORS = [
-    Simulator(
+    Simulator.templated(
         "system-check",
-        "meter-tube",
-        FLOW | {"tolerance": "0.5"},
         _displayed("system-check", _system_inputs),
-        _line,
+        conditions=_line,
         failing_error=0.8,
         tube_constants=TUBE,
         related={"orifice-plate": PLATE},
     ),
-    Simulator(
+    Simulator.templated(
         "operational-check",
-        "meter-tube",
-        FLOW | {"tolerance": "0.5"},
         _operational,
-        lambda context, chance: _line(context, chance) | {"totaliser_unit": "Sm3"},
+        conditions=lambda context, chance: _line(context, chance) | {"totaliser_unit": "Sm3"},
         failing_error=0.8,
-        settings={"least_quantity": "20000"},
         tube_constants=TUBE,
         related={"orifice-plate": PLATE},
     ),
-    Simulator(
+    Simulator.templated(
         "flow-computer",
-        "flow-computer",
-        FLOW | {"tolerance": "0.1"},
         _computer,
-        lambda context, chance: _line(context, chance) | {"pulses": "100"},
+        conditions=lambda context, chance: _line(context, chance) | {"pulses": "100"},
         failing_error=0.2,
         constants={"pulse_quantity": "100"},
         tube_constants=TUBE,
         related={"orifice-plate": PLATE},
     ),
-    Simulator(
+    Simulator.templated(
         "orifice-plate",
-        "orifice-plate",
-        {"range_low": "0", "range_high": "575", "unit": "mm"}
-        | {"tolerance": "0.05", "tolerance_basis": "reading"},
         _plate,
-        lambda context, chance: {"plate_temperature": _about(14, 5, 1, chance)},
+        conditions=lambda context, chance: {"plate_temperature": _about(14, 5, 1, chance)},
         failing_error=0.1,
         constants=PLATE,
         tube_constants=TUBE,

@@ -5,14 +5,12 @@ from collections.abc import Callable
 from decimal import Decimal
 from random import Random
 
-from asfound.demo.simulators import Simulator
+from asfound.demo.simulators import Rows, Simulator
 from metrology import fields, procedures
 from metrology.decimals import rounded
 from metrology.procedure import Context
 from metrology.procedure_parts import gas_sheet
 from metrology.readings import Row
-
-Rows = Callable[[Context, Row, float, Random], list[Row]]
 
 # A lean North Sea gas, and a bottle made up to resemble it, in mole per cent.
 LINE_GAS = {"ethane": 3.6, "propane": 0.6, "isobutane": 0.08, "n_butane": 0.1}
@@ -150,64 +148,48 @@ def _analyses(context: Context, conditions: Row, error: float, chance: Random) -
     return [_analysis(bottle, chance, 0.001, 1 + error / 5.5) for _ in range(3)]
 
 
-def _of_reading(low: str, high: str, unit: str, tolerance: str, adjust: str = "") -> dict[str, str]:
+def _of_reading(low: str, high: str, unit: str, tolerance: str) -> dict[str, str]:
     scale = {"range_low": low, "range_high": high, "unit": unit, "tolerance": tolerance}
-    return scale | {"tolerance_basis": "reading"} | ({"adjust_tolerance": adjust} if adjust else {})
+    return scale | {"tolerance_basis": "reading"}
 
 
-DENSITY = _of_reading("0", "60", "kg/m3", "0.4", "0.15")
+DENSITY_CELL = Simulator.templated(
+    "density-cell", _density_cell, conditions=_tester, failing_error=0.7, constants=CELL
+)
 
 SIMULATORS = [
-    Simulator(
+    Simulator.templated(
         "pressure-transmitter",
-        "pressure-transmitter",
-        {"range_low": "0", "range_high": "75", "unit": "barg", "tolerance": "0.2"},
         _reads("pressure-transmitter", 0.008, 3, of_span=True),
-        lambda c, chance: _tester(c, chance) | {"height": "0.6", "fluid_density": "860"},
+        conditions=lambda c, chance: _tester(c, chance) | {"height": "0.6", "fluid_density": "860"},
         failing_error=0.4,
     ),
-    Simulator(
+    Simulator.templated(
         "temperature-loop",
-        "temperature-transmitter",
-        {"range_low": "-10", "range_high": "40", "unit": "degC", "output": "4-20 mA"}
-        | {"tolerance": "0.2", "tolerance_basis": "absolute"},
         _reads("temperature-loop", 0.02, 3, of_span=True),
         failing_error=0.8,
         constants={"tolerance_class": "A"},
     ),
-    Simulator(
-        "density-cell",
-        "density-cell",
-        DENSITY,
-        _density_cell,
-        _tester,
-        failing_error=0.7,
-        settings={"points": "25; 33.8; 46"},
-        constants=CELL,
-    ),
+    DENSITY_CELL,
     Simulator(
         "density-cross-check",
         "density-cell",
-        DENSITY,
+        DENSITY_CELL.scale,
         _cross_check,
         lambda context, chance: _analysis(LINE_GAS, chance, 0.02),
         failing_error=0.7,
         constants=CELL,
     ),
-    Simulator(
+    Simulator.templated(
         "relative-density",
-        "relative-density-analyser",
-        _of_reading("0.5", "0.7", "", "0.25", "0.15"),
         _reads("relative-density", 0.02, 4, of_span=False),
-        lambda context, chance: {"methane_purity": "99.995", "mixture_nitrogen": "7.10"},
+        conditions=lambda context, chance: {"methane_purity": "99.995", "mixture_nitrogen": "7.10"},
         failing_error=0.5,
     ),
-    Simulator(
+    Simulator.templated(
         "calorimeter",
-        "calorimeter",
-        _of_reading("35", "45", "MJ/m3", "0.35", "0.06"),
         _reads("calorimeter", 0.012, 3, of_span=False),
-        lambda context, chance: {"methane_purity": "99.995"},
+        conditions=lambda context, chance: {"methane_purity": "99.995"},
         failing_error=0.5,
     ),
     Simulator(

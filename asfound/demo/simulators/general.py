@@ -37,13 +37,10 @@ def with_footprint(context: Context, conditions: Row, error: float, chance: Rand
     return rows
 
 
-DP_TRANSMITTER = Simulator(
+DP_TRANSMITTER = Simulator.templated(
     "dp-transmitter",
-    "dp-transmitter",
-    {"range_low": "0", "range_high": "250", "unit": "mbar", "tolerance": "0.25"}
-    | {"output": "4-20 mA"},
     lambda c, _, error, chance: read_off(dp_transmitter.plan(c), c, error, chance),
-    lambda context, chance: {"line_pressure": "42.0"},
+    conditions=lambda context, chance: {"line_pressure": "42.0"},
     failing_error=0.5,
 )
 SIMULATORS = [

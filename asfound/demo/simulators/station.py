@@ -9,14 +9,6 @@ from metrology.procedure import Context
 from metrology.procedures import adc, checklist, local_recorder, signal_conditioner
 from metrology.readings import Row
 
-STRIP_DOWN = (
-    "Burner and jet clean",
-    "Heat exchanger free of scale and soot",
-    "Gas and air meters turn freely",
-    "Water level and purity",
-    "Thermometers seated and undamaged",
-    "No leak after assembly",
-)
 SIX_TUBES = 6
 ON_LINE = 4
 
@@ -94,14 +86,7 @@ def stripped_down(context: Context, conditions: Row, error: float, chance: Rando
 
 
 SIMULATORS = [
-    Simulator(
-        "signal-conditioner",
-        "signal-conditioner",
-        {"range_low": "0.5", "range_high": "0.7", "tolerance": "0.1", "output": "4-20 mA"},
-        conditioned,
-        failing_error=0.2,
-        settings={"low_alarm": "0.55", "high_alarm": "0.66"},
-    ),
+    Simulator.templated("signal-conditioner", conditioned, failing_error=0.2),
     Simulator(
         "adc",
         "adc",
@@ -110,34 +95,8 @@ SIMULATORS = [
         failing_error=0.06,
         settings={"low_count": "12000", "high_count": "60000"},
     ),
-    Simulator(
-        "local-recorder",
-        "local-recorder",
-        {"range_low": "0", "range_high": "75", "unit": "barg", "tolerance": "1"},
-        charted,
-        failing_error=2.0,
-    ),
-    Simulator(
-        "totaliser",
-        "station",
-        {"range_low": "0", "range_high": "1400000", "unit": "Sm3/h"}
-        | {"tolerance": "0.01", "tolerance_basis": "reading"},
-        totalised,
-        failing_error=0.02,
-    ),
-    Simulator(
-        "cv-transmission",
-        "station",
-        {"range_low": "35", "range_high": "45", "unit": "MJ/m3"}
-        | {"tolerance": "0.05", "tolerance_basis": "reading"},
-        transmitted,
-        failing_error=0.1,
-    ),
-    Simulator(
-        "checklist",
-        "calorimeter",
-        {"range_low": "35", "range_high": "45", "unit": "MJ/m3", "tolerance": "0.5"},
-        stripped_down,
-        settings={"name": "Calorimeter strip-down", "items": "\n".join(STRIP_DOWN)},
-    ),
+    Simulator.templated("local-recorder", charted, failing_error=2.0),
+    Simulator.templated("totaliser", totalised, failing_error=0.02),
+    Simulator.templated("cv-transmission", transmitted, failing_error=0.1),
+    Simulator.templated("checklist", stripped_down),
 ]
