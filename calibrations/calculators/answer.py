@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from calibrations.calculators.form import Typed, UnitChoice, unit_choice
+from calibrations.calculators.forms import Typed, UnitChoice, unit_choice
 from metrology import decimals, units
 from metrology.calculation import Output, arithmetic
 from metrology.errors import InvalidInput

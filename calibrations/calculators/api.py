@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.http import Http404
 from drf_spectacular.extensions import OpenApiSerializerExtension
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -10,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.calculators import schemas
+from calibrations.calculators.selectors import find
 from calibrations.core.api.generic import ViewSet
 from calibrations.core.errors import Refused
 from metrology import calculations
@@ -55,12 +55,6 @@ class CalculationInputSchema(OpenApiSerializerExtension):  # type: ignore[no-unt
 class CalculationAnswerSerializer(serializers.Serializer[Any]):
     results = serializers.DictField(help_text="In SI, or per cent where a name ends in _percent.")
     warnings = serializers.ListField(child=serializers.CharField())
-
-
-def find(name: str) -> Calculation:
-    if name not in calculations.names():
-        raise Http404
-    return calculations.get(name)
 
 
 def _described(calculation: Calculation) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
-from calibrations.calculators import answer, form
-from calibrations.calculators.api import find
+from calibrations.calculators import answer, forms
+from calibrations.calculators.selectors import find
 from metrology import calculations
 from metrology.errors import InvalidInput
 
@@ -24,11 +24,11 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
     inputs, outputs = calculation.inputs, calculation.outputs
     typed = {key: request.POST.get(key, "") for key in request.POST}
     if not posted:
-        typed = form.example_as_typed(inputs, calculation.example)
+        typed = forms.example_as_typed(inputs, calculation.example)
     page: dict[str, Any] = {"title": calculation.title, "calculation": calculation}
     problems: dict[str, str] = {}
     try:
-        found = calculation.run(form.as_input(inputs, typed))
+        found = calculation.run(forms.as_input(inputs, typed))
     except InvalidInput as error:
         problems = dict(error.problems) or {"": str(error)}
         # So that the units chosen for the results outlast a mistake.
@@ -43,8 +43,8 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
         }
     refused = bool(problems)
     page |= {
-        "boxes": form.boxes(inputs, typed, problems),
-        "tables": form.tables(inputs, typed, problems),
+        "boxes": forms.boxes(inputs, typed, problems),
+        "tables": forms.tables(inputs, typed, problems),
         "wide": any(len(field.columns) > 5 for field in inputs),
         "unplaced": list(problems.values()),
         "refused": refused,
