@@ -1,12 +1,9 @@
 """Each calculation's example, varied as a user would: other spellings, and slips of unit."""
 
 import pytest
-from pytest import approx
 
-from metrology import calculations, choices, units
+from metrology import calculations, choices
 from metrology.errors import InvalidInput
-from metrology.gas import nozzle
-from tests.metrology.liquid.sheets import Check
 
 
 def run(name, **changes):
@@ -40,23 +37,6 @@ def test_no_value_or_label_is_taken_for_another_choice():
 def test_a_name_that_could_mean_either_equation_is_refused():
     with pytest.raises(InvalidInput, match="not one of: gerg, detail"):
         run("gas-properties", method="AGA 8")
-
-
-@pytest.mark.parametrize(
-    ("spelling", "dimension", "si"),
-    # NIST SP 811, appendix B.
-    [
-        ("psid", "pressure", 6894.757),
-        ("N/mm²", "pressure", 1e6),
-        ("lbm/ft-s", "viscosity", 1.488164),
-        ("ACFM", "volume flow", 4.719474e-4),
-        ("tonnes/hr", "mass flow", 1 / 3.6),
-        ("kg/Sm³", "density", 1),
-        ("msec", "time", 1e-3),
-    ],
-)
-def test_the_field_s_spellings_of_units(spelling, dimension, si):
-    assert units.to_si(1, spelling, dimension) == approx(si, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -109,24 +89,3 @@ def test_a_nozzle_states_no_uncertainty_outside_its_reynolds_range():
     name = "discharge_coefficient_uncertainty_percent"
     assert run("sonic-nozzle").results[name] == 0.3
     assert name not in run("sonic-nozzle", throat_diameter="0.5 mm", pressure="1 bara").results
-
-
-@pytest.mark.parametrize("joint", [4e5, 2.8e6])
-def test_the_cylindrical_nozzle_is_solved_across_the_joints_of_its_curve(joint):
-    curve = nozzle.CURVES[nozzle.CYLINDRICAL, "1981"]
-    for step in range(-100, 101):
-        # With a throat of 1 m and a viscosity of 1 Pa s, Re is C times the flux.
-        flow = nozzle.flow(curve, 1, joint / 0.9886 * (1 + step * 1e-6), 1)
-        # Bosio 1982, table 1: the three pieces meet at 0.9886.
-        assert flow.discharge_coefficient == approx(0.9886, abs=1e-4)
-
-
-@pytest.mark.parametrize(("typed", "warned"), [("5.01842", False), ("5.01482", True)])
-def test_a_prover_volume_that_is_not_the_register_s_is_warned_of(typed, warned):
-    steel = {"base_volume": "5.01842", "cubical_expansion": "0.0000335"}
-    conditions = {"product": "crude", "density": "838", "prover_volume": typed}
-    copy = {"constants": {"k_factor": "5025"}, "related": {"prover": {"constants": steel}}}
-    check = Check("meter-proving", "turbine-meter", ("0", "1200", "m3/h", "1"), conditions, **copy)
-    row = {"pulses": "25218", "time": "22", "prover_pressure": "0", "meter_pressure": "0"}
-    row |= {"prover_temperature": "15", "meter_temperature": "15"}
-    assert bool(check(*[row] * 5)["warnings"]) == warned

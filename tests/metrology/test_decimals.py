@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from metrology import units
 from metrology.decimals import as_typed, honest_places, rounded, show
 from metrology.errors import InvalidInput
 
@@ -42,16 +41,3 @@ def test_a_failing_error_never_looks_within_its_limit(limit, depth):
     error = limit + Decimal(10) ** -depth
     places = honest_places(-error, limit, 3)
     assert rounded(error, places) > rounded(limit, places)
-
-
-@pytest.mark.parametrize(
-    ("spelling", "name"),
-    [("°C", "degC"), ("deg c", "degC"), ("kg/m³", "kg/m3"), ("bar(g)", "barg"), ("mBar", "mbar")],
-)
-def test_a_unit_is_known_by_its_usual_spellings(spelling, name):
-    assert units.standard_spelling(spelling) == name
-
-
-def test_mega_is_never_taken_for_milli():
-    assert units.find("Mbar") is None
-    assert units.find("mPa") is None

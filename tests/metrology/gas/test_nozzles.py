@@ -179,3 +179,13 @@ def test_a_nozzles_limits_are_named(changes, limit):
 def test_an_impossible_nozzle_is_refused(changes, cause):
     with pytest.raises(InvalidInput, match=cause):
         flow(**changes)
+
+
+@pytest.mark.parametrize("joint", [4e5, 2.8e6])
+def test_the_cylindrical_nozzle_is_solved_across_the_joints_of_its_curve(joint):
+    curve = nozzle.CURVES[nozzle.CYLINDRICAL, "1981"]
+    for step in range(-100, 101):
+        # With a throat of 1 m and a viscosity of 1 Pa s, Re is C times the flux.
+        flow = nozzle.flow(curve, 1, joint / 0.9886 * (1 + step * 1e-6), 1)
+        # Bosio 1982, table 1: the three pieces meet at 0.9886.
+        assert flow.discharge_coefficient == approx(0.9886, abs=1e-4)

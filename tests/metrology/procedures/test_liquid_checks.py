@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from metrology.errors import InvalidInput
-from tests.metrology.liquid.sheets import Check
+from tests.metrology.procedures.sheets import Check
 
 PROVER = {"base_volume": "2", "inside_diameter": "500", "wall_thickness": "10"}
 PROVER |= {"elastic_modulus": "200", "cubical_expansion": "0.00003"}
@@ -204,3 +204,14 @@ def test_a_tank_gauge_by_innage_and_by_ullage():
     # The gauge: 20000 - 28.35. Innage: 19985 x 0.9994. Ullage: 25000 - 28.8 - 5002 x 0.9996.
     assert result["errors"] == approx([-1.359, -1.359, 0.449], abs=1e-3)
     assert (result["verdict"], result["warnings"]) == ("pass", [])
+
+
+@pytest.mark.parametrize(("typed", "warned"), [("5.01842", False), ("5.01482", True)])
+def test_a_prover_volume_that_is_not_the_register_s_is_warned_of(typed, warned):
+    steel = {"base_volume": "5.01842", "cubical_expansion": "0.0000335"}
+    conditions = {"product": "crude", "density": "838", "prover_volume": typed}
+    copy = {"constants": {"k_factor": "5025"}, "related": {"prover": {"constants": steel}}}
+    check = Check("meter-proving", "turbine-meter", ("0", "1200", "m3/h", "1"), conditions, **copy)
+    row = {"pulses": "25218", "time": "22", "prover_pressure": "0", "meter_pressure": "0"}
+    row |= {"prover_temperature": "15", "meter_temperature": "15"}
+    assert bool(check(*[row] * 5)["warnings"]) == warned

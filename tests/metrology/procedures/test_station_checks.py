@@ -7,7 +7,7 @@ from pytest import approx
 
 from asfound.demo import simulators
 from metrology.errors import InvalidInput
-from tests.metrology.liquid.sheets import Check
+from tests.metrology.procedures.sheets import Check
 
 SIGNAL = [{"current": ma, "output": out} for ma, out in ((4, 4), (12, "12.016"), (20, 20))]
 CONDITIONER = Check(

@@ -1,0 +1,71 @@
+"""Checks of gas analysers. Each expected value is published, or worked out beside it."""
+
+import pytest
+from pytest import approx
+
+from metrology.errors import InvalidInput
+from tests.metrology.procedures.gas_positions import Check
+
+
+def burnt(cold, methane):
+    return [{"test": "cold-balance", "read": cold}, {"test": "methane", "read": methane}]
+
+
+def test_a_calorimeter_on_methane():
+    # 891.51 kJ/mol in 23.64483 L, over Z = 1 - 0.04452², is 37.77911 MJ/m³.
+    check = Check("calorimeter", {"methane_purity": "100"}, burnt("35.14", "37.8"))
+    assert check.point(1, "applied") == approx([37.77911], abs=1e-5)
+    assert check.point(0, "error", "limit") == approx([0.14, 0.0035 * 37.77911])
+    assert check.verdict == "fail"
+    impure = Check("calorimeter", {"methane_purity": "99.5"}, burnt("35", "37.8"))
+    assert impure.point(1, "applied") == approx([0.995 * 37.77911], rel=2e-5)
+
+
+def test_a_calorimeter_in_btu_at_sixty_fahrenheit():
+    scale = {"unit": "Btu/scf", "range_low": "900", "range_high": "1200"}
+    settings = {"combustion_temperature": "15.55", "metering_temperature": "15.55"}
+    rows = burnt("900", "1012")
+    check = Check("calorimeter", {"methane_purity": "100"}, rows, scale=scale, settings=settings)
+    # 891.46 kJ/mol in 23.69042 L, over 1 - 0.04437², at 37.25895 kJ/m³ to the Btu/ft³.
+    assert check.point(1, "applied") == approx([1011.94], abs=0.01)
+
+
+def test_relative_density_on_wilcoxs_two_gases():
+    bottles = {"methane_purity": "100", "mixture_nitrogen": "7.1"}
+    rows = [{"gas": "methane", "read": "0.555"}, {"gas": "mixture", "read": "0.584"}]
+    check = Check("relative-density", bottles, rows)
+    # 16.04246 / 28.96546 x 0.999595 / 0.998018, and 16.892397 / 28.96546 x 0.999595 / 0.998188.
+    assert check.point(0, "applied") + check.point(1, "applied") == approx(
+        [0.554723, 0.584013], abs=1e-6
+    )
+    assert check.figure("slope_error_percent") == approx(100 * (0.029 / 0.02929 - 1), abs=0.01)
+    ideal = Check("relative-density", bottles, rows, settings={"definition": "ideal"})
+    assert ideal.point(0, "applied") == approx([16.04246 / 28.96546])
+    with pytest.raises(InvalidInput, match="No reading yet on methane and nitrogen"):
+        Check("relative-density", bottles, rows[:1])
+
+
+# Example 1 of ISO 6976:2016 Annex D: 38.410611 MJ/m³.
+BOTTLE = {"methane": "93.3212", "ethane": "2.5656", "propane": "1.5368"}
+BOTTLE |= {"nitrogen": "1.035", "carbon_dioxide": "1.5414"}
+
+
+def test_a_chromatograph_on_a_certified_gas():
+    richer = BOTTLE | {"methane": "93.2512", "ethane": "2.6356"}
+    check = Check("chromatograph", BOTTLE, [BOTTLE, BOTTLE, richer])
+    assert check.point(0, "applied", "error") == approx([38.410611, 0])
+    # 0.0007 x (1562.14 - 891.51) in 906.18 kJ/mol is 0.0518 %, and Z adds 0.0003 %.
+    assert check.figure("repeatability_percent") == approx(0.0521, abs=1e-4)
+    assert check.figure("ethane_error") == approx(0.07 / 3)
+    # Exactly on its limit.
+    assert (check.figure("ethane_range"), check.verdict) == (0.07, "pass")
+
+
+def test_a_component_can_fail_while_the_calorific_value_passes():
+    swapped = BOTTLE | {"nitrogen": "1.235", "carbon_dioxide": "1.3414", "output": "38.41"}
+    check = Check("chromatograph", BOTTLE, [swapped] * 3)
+    assert check.point(0, "read") == [38.41]
+    failed = [name for name, figure in check.figures.items() if figure.get("verdict") == "fail"]
+    assert failed == ["nitrogen_error", "carbon_dioxide_error"]
+    with pytest.raises(InvalidInput, match="Enter the propane"):
+        Check("chromatograph", BOTTLE, [BOTTLE | {"propane": ""}] * 3)
