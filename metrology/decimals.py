@@ -44,7 +44,12 @@ def _hint(text: str) -> str:
 
 def plain(value: Decimal) -> str:
     """The exact value without exponent or trailing zeros."""
-    return f"{value.normalize(EXACT):f}" if value else "0"
+    if not value:
+        return "0"
+    shortest = value.normalize(EXACT)
+    # Much quicker than a format, and the same unless it has an exponent.
+    text = str(shortest)
+    return f"{shortest:f}" if "E" in text else text
 
 
 def quotient(numerator: Decimal, denominator: Decimal) -> Decimal:

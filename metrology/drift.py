@@ -75,17 +75,31 @@ def point_drifts(
     Points match in the same direction within 2 % of span. The nearest is taken, and repeats of
     it are averaged.
     """
-    earlier = [(p["direction"], Decimal(p["applied"]), Decimal(p["error"])) for p in left]
-    drifts = []
+    earlier: dict[tuple[str, str], list[Decimal]] = {}
+    for point in left:
+        earlier.setdefault((point["direction"], point["applied"]), []).append(
+            Decimal(point["error"])
+        )
+    drifts, hundredth = [], span / 100
     for point in found:
-        applied = Decimal(point["applied"])
-        gaps = [(abs(at - applied), err) for way, at, err in earlier if way == point["direction"]]
-        nearest = min((gap for gap, _ in gaps), default=None)
-        if nearest is not None and nearest <= SAME_POINT * span:
-            errors = [error for gap, error in gaps if gap == nearest]
-            moved = Decimal(point["error"]) - sum(errors) / Decimal(len(errors))
-            drifts.append((applied, float(100 * moved / span)))
+        way, applied = point["direction"], Decimal(point["applied"])
+        errors = earlier.get((way, point["applied"])) or _nearest(earlier, way, applied, span)
+        if errors:
+            before = errors[0] if len(errors) == 1 else sum(errors) / Decimal(len(errors))
+            drifts.append((applied, float((Decimal(point["error"]) - before) / hundredth)))
     return drifts
+
+
+def _nearest(
+    earlier: dict[tuple[str, str], list[Decimal]], direction: str, applied: Decimal, span: Decimal
+) -> list[Decimal]:
+    gaps = [
+        (abs(Decimal(at) - applied), errors)
+        for (way, at), errors in earlier.items()
+        if way == direction
+    ]
+    nearest = min([SAME_POINT * span, *(gap for gap, _ in gaps)])
+    return [error for gap, errors in gaps if gap == nearest for error in errors]
 
 
 def interval_drift(

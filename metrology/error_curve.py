@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from statistics import fmean
+from math import fsum
 
 from metrology.curves import SAME_POINT
 from metrology.results import PointResult
@@ -16,12 +16,12 @@ def error_curve(points: Sequence[PointResult], scale: Scale) -> list[list[float]
     """[applied, error] at each nominal point, with rising, falling and repeats averaged."""
     near = float(SAME_POINT * scale.span)
     groups: list[list[tuple[float, float]]] = []
-    for pair in sorted((float(p["applied"]), float(p["error"])) for p in points):
+    for pair in sorted([(float(p["applied"]), float(p["error"])) for p in points]):
         if groups and pair[0] - groups[-1][0][0] <= near:
             groups[-1].append(pair)
         else:
             groups.append([pair])
-    return [[fmean(column) for column in zip(*group, strict=True)] for group in groups]
+    return [[fsum(column) / len(group) for column in zip(*group, strict=True)] for group in groups]
 
 
 @dataclass(frozen=True, slots=True)

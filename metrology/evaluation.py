@@ -153,7 +153,7 @@ def _correct(
 ) -> dict[str, Served]:
     """Add the certificates' corrections to a row or the conditions, in place."""
     served = {}
-    for path, declared in procedure.reference_fields.items() if context.standards else ():
+    for path, declared in procedure.reference_fields.items():
         value = values.get(declared.name) if path == prefix + declared.name else None
         named = [standard for standard in context.standards if standard.field == path]
         if named and value is not None:
@@ -185,13 +185,16 @@ def _evaluate_phase(
     observed: dict[int, Observed] = {}
     _note_corrections(result, None, sheet.served)
     for number, row in typed.items():
-        kept, values = _clean(procedure.columns, row, f"{name}.{number}", evaluation)
+        path = f"{name}.{number}"
+        kept, values = _clean(procedure.columns, row, path, evaluation)
         evaluation.readings[name].append(kept)
         if isinstance(values, _Incomplete):
             continue
-        with _Reporting(f"{name}.{number}", evaluation):
-            served = _correct(procedure, values, "", context, evaluation)
-            _note_corrections(result, number, served)
+        with _Reporting(path, evaluation):
+            served = {}
+            if context.standards:
+                served = _correct(procedure, values, "", context, evaluation)
+                _note_corrections(result, number, served)
             if point := procedure.point(values, conditions, context):
                 observed[number] = Observed(values, point, served | sheet.served)
             rows[number] = values

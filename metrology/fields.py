@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal
 
 from metrology.decimals import as_typed
@@ -50,8 +51,9 @@ class Field:
             return ""
         if self.type == "number":
             text = as_typed(text)
-            self._check_bounds(Decimal(text))
-        elif self.type == "choice" and text not in dict(self.choices):
+            if self.positive or self.minimum is not None or self.maximum is not None:
+                self._check_bounds(Decimal(text))
+        elif self.type == "choice" and text not in self._labels:
             names = ", ".join(value for value, _ in self.choices)
             raise InvalidInput(f'"{text[:40]}" is not one of: {names}.')
         elif len(text) > MAX_TEXT:
@@ -72,7 +74,11 @@ class Field:
         return Decimal(cleaned) if cleaned else None
 
     def display(self, cleaned: str) -> str:
-        return dict(self.choices).get(cleaned, cleaned)
+        return self._labels.get(cleaned, cleaned)
+
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        return dict(self.choices)
 
 
 def clean(

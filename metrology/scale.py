@@ -64,11 +64,10 @@ class Scale:
         """What an output stands for, in the position's unit."""
         if self.output == DIRECT:
             return output
-        with localcontext(EXACT):
-            fraction = (output - 4) / 16
-            if self.output == SQUARE_ROOT:
-                fraction *= abs(fraction)
-            return self.range_low + self.span * fraction
+        fraction = EXACT.divide(EXACT.subtract(output, 4), 16)
+        if self.output == SQUARE_ROOT:
+            fraction = EXACT.multiply(fraction, fraction.copy_abs())
+        return EXACT.add(self.range_low, EXACT.multiply(self.span, fraction))
 
     def output_for(self, value: Decimal) -> Decimal:
         """The output of a perfect instrument at a value."""
@@ -81,7 +80,13 @@ class Scale:
             return 4 + 16 * fraction
 
     def limit(self, applied: Decimal) -> Decimal:
-        return self._allowed(self.tolerance, applied)
+        if self.tolerance_basis == "reading":
+            return self._allowed(self.tolerance, applied)
+        return self._even_limit
+
+    @cached_property
+    def _even_limit(self) -> Decimal:
+        return self._allowed(self.tolerance, self.range_low)
 
     def adjust_limit(self, applied: Decimal) -> Decimal | None:
         """The tighter limit past which a passing point warns."""

@@ -22,7 +22,7 @@ Values = dict[str, Any] | None
 
 @panel("home", 5, "analysis/home.html")
 def what_stands_out(request: Request, subject: None) -> Values:
-    standing_out = [make for make in makes.table(request.user) if make.finding]
+    standing_out = makes.standing_out(request.user)
     return {"makes": standing_out[:3]} if standing_out else None
 
 

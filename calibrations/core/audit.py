@@ -33,6 +33,11 @@ def _chain(site_id: int | None) -> Chain:
     return Chain.objects.select_for_update().get_or_create(key=key)[0]
 
 
+def length(site_id: int) -> int:
+    """How many writes the site has had."""
+    return _chain(site_id).length
+
+
 @dataclass(frozen=True)
 class Change:
     """A row as it now is, and its snapshot before the write."""
@@ -52,7 +57,8 @@ def log(changes: Sequence[Change], action: str, *, by: Actor, reason: str = "") 
         row, snapshot = change.row, change.row.snapshot()
         assert row.audit_site_id == site_id
         before, after = differences(change.before, snapshot) if change.before else ({}, snapshot)
-        entry = AuditEntry(
+        entry = rows.new(
+            AuditEntry,
             chain_id=chain.key,
             sequence=chain.length + 1,
             site_id=site_id,

@@ -4,12 +4,18 @@ The ORM builds each statement afresh, which is most of the cost of a write. Audi
 are written only through `writes`, and everything that searches uses the ORM.
 """
 
+import json
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache, partial
+from typing import Any, TypeVar
 
+import orjson
 from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db.models.base import ModelState
 
+from calibrations.core import canonical
+
+M = TypeVar("M", bound=models.Model)
 # Values of these columns go to the database as they are.
 _PLAIN = (models.CharField, models.TextField, models.IntegerField, models.ForeignKey)
 _AT_A_TIME = 200
@@ -23,6 +29,29 @@ def _columns(model: type[models.Model], names: tuple[str, ...] = ()) -> list[Any
     return [field for field in model._meta.concrete_fields if not field.primary_key]
 
 
+@cache
+def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """By attribute: the defaults that rows can share, and the makers of those that they cannot."""
+    fields = model._meta.concrete_fields
+    made = {field.attname: field.default for field in fields if field.has_default()}
+    made = {name: default for name, default in made.items() if callable(default)}
+    return {f.attname: f.get_default() for f in fields if f.attname not in made}, made
+
+
+def new(model: type[M], **values: Any) -> M:
+    """As `model(**values)` at a tenth of the cost. A related row is given by its id."""
+    shared, made = _defaults(model)
+    row = model.__new__(model)
+    held = vars(row)
+    held |= shared
+    for name, make in made.items():
+        held[name] = make()
+    held |= values
+    assert len(held) == len(shared) + len(made), f"{model} lacks one of {[*values]}"
+    row._state = ModelState()
+    return row
+
+
 def _listed(columns: Iterable[Any], form: str = '"{}"') -> str:
     return ", ".join(form.format(field.column) for field in columns)
 
@@ -31,40 +60,64 @@ def _reader(columns: Sequence[Any]) -> Callable[[models.Model], list[Any]]:
     """From a row to its columns' values as the database takes them."""
     connection = connections[DEFAULT_DB_ALIAS]
     names = [field.attname for field in columns]
-    adapted = [(n, field) for n, field in enumerate(columns) if not isinstance(field, _PLAIN)]
+    adapted = [
+        (n, _json if isinstance(field, models.JSONField) else _adapter(field, connection))
+        for n, field in enumerate(columns)
+        if not isinstance(field, _PLAIN)
+    ]
 
     def read(row: models.Model) -> list[Any]:
-        values = [getattr(row, name) for name in names]
-        for n, field in adapted:
+        held = vars(row)
+        values = [held[name] if name in held else getattr(row, name) for name in names]
+        for n, adapt in adapted:
             if values[n] is not None:
-                values[n] = field.get_db_prep_save(values[n], connection)
+                values[n] = adapt(values[n])
         return values
 
     return read
 
 
+def _adapter(field: Any, connection: Any) -> Callable[[Any], Any]:
+    adapt = partial(field.get_db_prep_save, connection=connection)
+    if isinstance(field, models.DateTimeField):
+        # The rows of one write share their moments.
+        return lru_cache(1)(adapt)
+    return {"FloatField": float, "BooleanField": bool}.get(field.get_internal_type(), adapt)
+
+
+def _json(value: Any) -> str:
+    try:
+        return orjson.dumps(value, option=canonical.PLAIN_TYPES).decode()
+    except TypeError:
+        # Such as a whole number of more than 64 bits.
+        return json.dumps(value)
+
+
 def insert(rows: Sequence[models.Model]) -> None:
     """Store new rows of one model, and give each its id."""
+    if not rows:
+        return
     connection, model = connections[DEFAULT_DB_ALIAS], type(rows[0])
-    columns = _columns(model)
+    numbered = model._meta.auto_field is not None
+    columns = _columns(model) if numbered else [model._meta.pk, *_columns(model)]
     into = f'INSERT INTO "{model._meta.db_table}" ({_listed(columns)}) VALUES '
     marks, read = f"({', '.join(['%s'] * len(columns))})", _reader(columns)
     with connection.cursor() as cursor:
         for start in range(0, len(rows), _AT_A_TIME):
-            some = rows[start : start + _AT_A_TIME]
+            some, values = rows[start : start + _AT_A_TIME], []
             for row in some:
-                # Takes up the id of a related row that was stored after it was assigned.
-                row._prepare_related_fields_for_save("save")  # type: ignore[attr-defined]
-            sql, values = into + ", ".join([marks] * len(some)), [v for r in some for v in read(r)]
-            if connection.vendor == "sqlite":
-                # It has one writer, so the ids run on. Before 3.35 it has no RETURNING.
-                cursor.execute(sql, values)
-                ids = list(range(cursor.lastrowid - len(some) + 1, cursor.lastrowid + 1))
-            else:
-                cursor.execute(f"{sql} RETURNING id", values)
-                ids = [pk for (pk,) in cursor.fetchall()]
-            for row, pk in zip(some, ids, strict=True):
-                row.pk, row._state.adding, row._state.db = pk, False, DEFAULT_DB_ALIAS
+                if row._state.fields_cache:
+                    # Takes up the id of a related row that was stored after it was assigned.
+                    row._prepare_related_fields_for_save("save")  # type: ignore[attr-defined]
+                values += read(row)
+            sql = into + ", ".join([marks] * len(some))
+            # SQLite has no RETURNING before 3.35, but it has one writer, so the ids run on.
+            returning = numbered and connection.vendor != "sqlite"
+            cursor.execute(f"{sql} RETURNING id" if returning else sql, values)
+            for n, row in enumerate(some, 1 - len(some)):
+                if numbered:
+                    row.pk = cursor.fetchone()[0] if returning else cursor.lastrowid + n
+                row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
 
 
 def update(row: models.Model, names: Iterable[str]) -> None:

@@ -1,5 +1,6 @@
 """How a service writes a row: validate, save and log, in the caller's locked transaction."""
 
+import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -165,7 +166,7 @@ def validate(row: Audited, reason: str = "", only: Collection[str] | None = None
 
 def require_storable(values: Mapping[str, Any]) -> None:
     if bad := [name for name, value in values.items() if not _storable(value)]:
-        cause = "This holds a character that cannot be stored (a NUL, or broken Unicode)."
+        cause = "This cannot be stored: it holds a NUL, broken Unicode or an infinite number."
         raise Refused(fields=dict.fromkeys(bad, cause))
 
 
@@ -174,4 +175,6 @@ def _storable(value: Any) -> bool:
         return all(map(_storable, value)) and all(map(_storable, value.values()))
     if isinstance(value, list):
         return all(map(_storable, value))
+    if isinstance(value, float):
+        return math.isfinite(value)
     return not (isinstance(value, str) and _UNSTORABLE.search(value))

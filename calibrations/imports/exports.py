@@ -17,6 +17,7 @@ from django.utils.http import content_disposition_header
 from calibrations.checks.models import CHECK_ORDER, COUNTING, Record, Schedule
 from calibrations.core import workbooks
 from calibrations.core.access import Actor, visible
+from calibrations.core.errors import Refused
 from calibrations.core.models import Site
 from calibrations.imports.formats import grid
 from calibrations.imports.formats.text import guarded
@@ -31,6 +32,7 @@ from metrology.procedure import CALIBRATION
 from metrology.readings import PHASES
 
 FORMATS = ("csv", "xlsx")
+EXCEL_ROWS = 1_048_576
 REGISTER_COLUMNS = [column for column in REGISTER.columns if column != "range"]
 READINGS_COLUMNS = ["site", "tag", "date", "phase", "direction", "applied", "read"]
 READINGS_COLUMNS += ["technician", "remarks", "serial", "check_of_day"]
@@ -144,7 +146,8 @@ def as_xlsx(title: str, columns: Sequence[str], lines: Iterable[Line]) -> bytes:
         )
     sheet.append(list(columns))
     for count, line in enumerate(lines, 2):
-        grid.require_extent(count, 0)
+        if count > EXCEL_ROWS:
+            raise Refused(f"A sheet holds {EXCEL_ROWS:,} rows. Export a shorter period, or CSV.")
         sheet.append([_cell(sheet, column, line.get(column)) for column in columns])
     return workbooks.as_bytes(book)
 

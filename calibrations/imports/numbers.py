@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from calibrations.imports.formats.grid import NumberCell
 from metrology.decimals import as_typed
@@ -69,7 +70,7 @@ def survey(cells: Iterable[str]) -> tuple[str, str]:
     """The mark that most cells prove, if any does; and else a cell that could be read two ways."""
     votes: Counter[str] = Counter()
     doubtful = ""
-    for text, times in Counter(cell for cell in cells if type(cell) is str).items():
+    for text, times in _counted(cell for cell in cells if type(cell) is str):
         if _PLAINLY_POINT(text):
             votes["."] += times
             continue
@@ -81,6 +82,12 @@ def survey(cells: Iterable[str]) -> tuple[str, str]:
         elif len(fitting := [m for m in ".," if _VALID[m].fullmatch(written.digits)]) == 1:
             votes[fitting[0]] += times
     return (votes.most_common(1)[0][0], "") if votes else ("", doubtful)
+
+
+def _counted(cells: Iterator[str]) -> Iterator[tuple[str, int]]:
+    """A stretch at a time, since a long file may never repeat a number."""
+    while stretch := Counter(islice(cells, 200_000)):
+        yield from stretch.items()
 
 
 def two_ways(text: str) -> str:

@@ -16,7 +16,7 @@ from calibrations.imports import points
 from calibrations.imports.lookup import Tags
 from calibrations.imports.outcome import Run
 from calibrations.imports.readings_rows import Check, Reader
-from calibrations.imports.tables import Table
+from calibrations.imports.tables import Row, Table
 from calibrations.imports.vocabulary import NOTHING, name_key
 from calibrations.register.models import Instrument, Position
 from calibrations.register.services.plant import require_past
@@ -27,7 +27,7 @@ from metrology.readings import MAX_ROWS, PHASES, Readings
 from metrology.results import ACCEPTED, phase_of
 
 # Records are stored this many at a time, so that a long history is never in memory whole.
-BATCH = 1000
+BATCH = 400
 _COLUMNS = {"performed_on": "date", "instrument": "serial"}
 
 
@@ -56,6 +56,8 @@ class _Loader:
         self.table, self.run, self.reader = table, run, reader
         self.procedure = procedures.get(procedures.GENERAL)
         self.columns, self.done = table.columns, 0
+        # Those of the check in hand.
+        self._rows: list[Row] = []
         self._parsed: tuple[dict[str, Any], Context] | None = None
 
     def load(self, site: Site, checks: list[Check]) -> None:
@@ -66,11 +68,12 @@ class _Loader:
             own = list(group)
             stored = _stored(history.position, own[0].day, own[-1].day)
             for check in own:
-                with table.reporting(check.rows[0], _COLUMNS):
+                self._rows = table.rows.at(check.places)
+                with table.reporting(self._rows[0], _COLUMNS):
                     if record := self._record(check, stored[check.day]):
                         self._describe(record)
                         new += [record] if record.pk is None else []
-                self.done += len(check.rows)
+                self.done += len(self._rows)
                 run.progress("Checking" if run.dry_run else "Storing", self.done, len(table.rows))
                 if len(new) >= BATCH:
                     self._store(site, new)
@@ -81,17 +84,17 @@ class _Loader:
         if records and not (self.run.dry_run or self.table.failures):
             results.add_history(site, records, **self.run.logged)
 
-    def _texts(self, check: Check, column: str) -> list[str]:
+    def _texts(self, column: str) -> list[str]:
         if column not in self.columns:
             return []
-        rows = {row[column]: row for row in check.rows}
+        rows = {row[column]: row for row in self._rows}
         return list(filter(None, (self.table.text(row, column) for row in rows.values())))
 
     def _record(self, check: Check, stored: list[Record]) -> Record | None:
-        readings, position = self.reader.readings(check), check.history.position
-        names = {name_key(name): name for name in reversed(self._texts(check, "technician"))}
+        readings, position = self.reader.readings(check, self._rows), check.history.position
+        names = {name_key(name): name for name in reversed(self._texts("technician"))}
         technician = ", ".join(reversed(names.values()))
-        remarks = "\n".join(self._texts(check, "remarks"))
+        remarks = "\n".join(self._texts("remarks"))
         if readings and (known := self._known(check, readings, stored)):
             if technician and known.counts and name_key(technician) != name_key(known.technician):
                 held = known.technician or "no technician"
@@ -120,7 +123,7 @@ class _Loader:
 
     def _instrument(self, check: Check) -> Instrument | None:
         """The one whose serial number the rows give, which matters on the day of a swap."""
-        serials = {name_key(s) for s in self._texts(check, "serial")} - NOTHING
+        serials = {name_key(s) for s in self._texts("serial")} - NOTHING
         there = [stay.instrument for stay in check.history.installed(check.day)] if serials else []
         if len(serials) > 1:
             cause = f'{check} has two serial numbers. Number its checks in a column "check_of_day".'

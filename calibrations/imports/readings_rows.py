@@ -1,5 +1,6 @@
 """A readings file's rows, gathered into checks. Those of one tag and date form one check."""
 
+from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -24,14 +25,15 @@ _PHASES: dict[str, PhaseName] = {"as-found": "as_found", "as-left": "as_left"}
 _PHASES |= {"as_found": "as_found", "as_left": "as_left"}
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Check:
     history: PositionHistory
     day: date
     # Tells apart the checks of one tag on one day, in a file that numbers them.
     ordinal: str
     scale: Scale
-    rows: list[Row] = field(default_factory=list)
+    # Where its rows are in the table.
+    places: "array[int]" = field(default_factory=partial(array, "I"))
 
     def __str__(self) -> str:
         return f"{self.history.position} on {self.day}"
@@ -78,6 +80,8 @@ class Reader:
         self._slots = {header: slots_of(table, header) for header in table.headers}
         self._history = cache(PositionHistory)
         self._position = cache(self._find)
+        # The places of the rows with no known tag or date.
+        self._unplaced = array("I")
         self.checks = self._gather()
         used = {c for slots in self._slots.values() for s in slots for c in (s.applied, s.read)}
         columns = [column for column in READINGS.columns if column in used]
@@ -98,30 +102,30 @@ class Reader:
     def _gather(self) -> list[Check]:
         table, read_day = self.table, self.table.days("date")
         checks: dict[tuple[int, date, str], Check] = {}
-        by_text: dict[tuple[str, ...], Check] = {}
         scale_of = cache(attrgetter("scale"))
-        pick = {h: h.picker("site", "tag", "date", "check_of_day") for h in table.headers}
-        for row in table.rows:
-            typed = pick[row.header](row.values)
-            if (check := by_text.get(typed)) is None:
-                site, _, _, ordinal = typed
+        above, check = None, None
+        for place, typed in table.rows.picked("site", "tag", "date", "check_of_day"):
+            if typed != above or check is None:
+                (site, _, _, ordinal), (row,) = typed, table.rows.at([place])
                 position = table.cell(row, "tag", partial(self._position, site))
                 zone = position.site.time_zone if position else ""
                 day = table.cell(row, "date", partial(read_day, zone=zone))
                 if position is None or day is None:
+                    self._unplaced.append(place)
                     continue
-                history = self._history(position)
-                scale = scale_of(history.specification(day))
-                new = Check(history, day, ordinal or "1", scale)
-                check = by_text[typed] = checks.setdefault((position.pk, day, new.ordinal), new)
-            check.rows.append(row)
+                above, key = typed, (position.pk, day, ordinal or "1")
+                if (check := checks.get(key)) is None:
+                    history = self._history(position)
+                    scale = scale_of(history.specification(day))
+                    check = checks[key] = Check(history, day, key[2], scale)
+            check.places.append(place)
         return list(checks.values())
 
     def _fits(self, mark: str) -> bool:
         """Whether each number that could be read two ways is possible with this decimal mark."""
         quantities = Quantities(mark, lambda note: None)
         for check in self.checks:
-            for row in check.rows:
+            for row in self.table.rows.at(check.places):
                 for slot in self._slots[row.header]:
                     for column in (slot.applied, slot.read):
                         written = numbers.split(row[column])
@@ -166,12 +170,12 @@ class Reader:
         parse = partial(self._value, check, row, slot, column, quantities, False)
         return self.table.cell(row, column, parse)
 
-    def readings(self, check: Check) -> Readings | None:
+    def readings(self, check: Check, rows: list[Row]) -> Readings | None:
         """None once the problems of its cells are reported."""
         table, failures = self.table, self.table.failures
         readings: Readings = {"conditions": {}, "as_found": [], "as_left": []}
         sheets: dict[str, Header] = {}
-        for row in check.rows:
+        for row in rows:
             for slot in self._filled(row):
                 phase, direction, applied, read = self._point(check, row, slot)
                 if phase is None:
@@ -212,13 +216,10 @@ class Reader:
 
     def report_the_unplaced(self) -> None:
         """A row with no known tag or date may have other problems, which are worth one visit."""
-        if not self.table.failures:
-            return
-        placed = {id(row) for check in self.checks for row in check.rows}
-        for row in self.table.rows:
-            if id(row) not in placed:
-                for column, parse in self._cells(row):
-                    self.table.cell(row, column, parse)
+        for place in self._unplaced:
+            (row,) = self.table.rows.at([place])
+            for column, parse in self._cells(row):
+                self.table.cell(row, column, parse)
 
     def _cells(self, row: Row) -> Iterator[tuple[str, Callable[[str], object]]]:
         if row["direction"] not in vocabulary.NOTHING:

@@ -64,8 +64,8 @@ class _Reader:
         self.table, self.site_given = table, site_given
         self.read_day = table.days(*DAYS)
         cells = [
-            *table.cells_in(NUMBERS),
-            *(e for t in table.cells_in(["range"]) for e in _ends(t)),
+            *table.rows.cells_in(NUMBERS),
+            *(e for t in table.rows.cells_in(["range"]) for e in _ends(t)),
         ]
         cells = [_EITHER_SIGN.sub("", cell) if type(cell) is str else cell for cell in cells]
         self.quantities = Quantities(table.decimal_mark((*NUMBERS, "range"), cells), table.note)

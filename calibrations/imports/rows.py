@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 from calibrations.imports import numbers
 from calibrations.imports.formats.grid import FaultyCell
@@ -15,6 +16,7 @@ _REMARK = re.compile(
 )
 # A row of data, saved with another delimiter than the rest.
 _PACKED = re.compile(r"(?:[,;\t|].*){2}[,;\t|] ?-?[0-9]")
+_END: list[str] = []
 
 
 @dataclass(slots=True)
@@ -26,47 +28,54 @@ class Row:
     def __getitem__(self, column: str) -> str:
         return self.values[self.header.places.get(column, -1)]
 
-    @property
-    def cells(self) -> dict[str, str]:
-        return {column: self.values[place] for column, place in self.header.places.items()}
-
 
 def rows_of(
     header: Header, report: Callable[[Row, str, str], None], note: Callable[[str], None]
 ) -> Iterator[Row]:
-    """The rows of data, each wider than the header, and ending with an empty cell."""
+    """The rows of data, each with the header's cells and an empty one after them."""
     sheet, width = header.sheet, len(header.titles)
-    body = [
-        (n, cells) for n, cells in enumerate(sheet.rows[header.row :], header.row + 1) if any(cells)
-    ]
-    lengths = {len(cells) for _, cells in body if len(cells) > 2}
     named = max(n for n, title in enumerate(header.titles) if title) + 1
     headings = sheet.rows[header.row - 1][:named]
     columns = header.layout.keys if header.layout else list(header.places)[:1]
     keys = [header.places[column] for column in columns if column in header.places]
-    shortest = min((len(cells) for _, cells in body[:-1]), default=0)
-    for number, cells in body:
+    below = sheet.rows[header.row :]
+    lengths = {len(cells) for cells in below if any(cells) and len(cells) > 2}
+    unquoted = f'It has more cells than the header. Is a "{sheet.delimiter}" unquoted?'
+    # Rows that would be at fault if a later one showed that rows differ in length.
+    suspects: list[int] = []
+    shortest, any_before = named, False
+    pairs = pairwise(chain(below, sheet.further_rows, [_END]))
+    for number, (cells, following) in enumerate(pairs, header.row + 1):
+        if not any(cells):
+            continue
         length = len(cells)
+        if length > 2:
+            lengths.add(length)
+        cut_short = following is _END and sheet.ends_mid_line and any_before and shortest == named
+        shortest, any_before = min(shortest, length), True
         if length < width:
             cells += [""] * (width - length)
         row = Row(number, cells, header)
         if cells[named - 1] == headings[-1] and cells[:named] == headings:
             continue
         whole = len(keys) > 1 and all(map(cells.__getitem__, keys))
+        overlong = sheet.delimiter and length > named
         if not whole and _is_remark(row, keys):
             text = " ".join(filter(None, cells))
             note(f'{place_of(row)} was left out as a note or a total: "{text[:60]}".')
-        elif sheet.delimiter and length > named and _overflows(row, named, len(lengths) > 1):
-            report(
-                row, "", f'It has more cells than the header. Is a "{sheet.delimiter}" unquoted?'
-            )
-        elif length < named <= shortest and sheet.ends_mid_line and number == len(sheet.rows):
+        elif overlong and _overflows(row, named, len(lengths) > 1):
+            report(row, "", unquoted)
+        elif cut_short and length < named:
             report(row, "", "The file ends in the middle of this row. Was it cut short?")
         else:
+            if overlong and _overflows(row, named, True):
+                suspects.append(number)
             if header.more_remarks:
                 _join_remarks(row)
-            cells.append("")
+            cells[width:] = ("",)
             yield row
+    for number in suspects if len(lengths) > 1 else ():
+        report(Row(number, [], header), "", unquoted)
 
 
 def _join_remarks(row: Row) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from calibrations.core import clock
@@ -13,6 +13,7 @@ from calibrations.imports import dates, formats, headers, numbers
 from calibrations.imports.formats.grid import FaultyCell
 from calibrations.imports.headers import ColumnMap, Header, word
 from calibrations.imports.layouts import Layout
+from calibrations.imports.row_store import RowStore
 from calibrations.imports.rows import Row, rows_of
 from calibrations.imports.vocabulary import key, one_of
 from metrology.decimals import as_typed
@@ -63,7 +64,7 @@ class Table:
 
     headers: list[Header]
     options: Options = field(default_factory=Options)
-    rows: list[Row] = field(default_factory=list)
+    rows: RowStore = field(default_factory=RowStore)
     problems: list[Problem] = field(default_factory=list)
     # What was judged or left out, for the person to see.
     notes: list[str] = field(default_factory=list)
@@ -107,13 +108,13 @@ class Table:
         return (self.cell(row, column, str) or "") if row[column] else ""
 
     def _why_empty(self, row: Row, column: str) -> str:
-        if self.layout and column in self.layout.carried and row is not self.rows[0]:
+        if self.layout and column in self.layout.carried and row.number > self._first_number:
             return "A value is needed. If empty cells repeat the one above, use --fill-down."
         return "A value is needed."
 
-    def cells_in(self, columns: Collection[str]) -> Iterator[str]:
-        places = {h: [h.places[c] for c in columns if c in h.places] for h in self.headers}
-        return (text for r in self.rows for n in places[r.header] if (text := r.values[n]))
+    @cached_property
+    def _first_number(self) -> int:
+        return next(iter(self.rows)).number
 
     def report_first(self, columns: Collection[str], text: str, cause: str) -> None:
         """Report a problem of the whole file at the first cell that shows it."""
@@ -124,7 +125,7 @@ class Table:
         titles = (header.title_of(column) for header in self.headers for column in columns)
         order = self.options.date_order or next(filter(None, map(dates.order_in, titles)), "")
         if not order:
-            order, text, cause = dates.judge(self.cells_in(columns), clock.now().date())
+            order, text, cause = dates.judge(self.rows.cells_in(columns), clock.now().date())
             if cause:
                 self.report_first(columns, text, cause)
 
@@ -152,7 +153,7 @@ class Table:
         """
         if self.options.decimal:
             return numbers.MARKS[self.options.decimal]
-        mark, doubtful = numbers.survey(self.cells_in(columns) if cells is None else cells)
+        mark, doubtful = numbers.survey(self.rows.cells_in(columns) if cells is None else cells)
         delimiter = self.headers[0].sheet.delimiter
         # Semicolons are what a spreadsheet writes where a point groups thousands.
         if doubtful and ("," in doubtful or delimiter == ";"):
@@ -254,7 +255,7 @@ def read_all(
     for table in tables:
         for header in table.headers:
             rows = rows_of(header, table.report, table.note)
-            table.rows += _filled_down(rows, header) if options.fill_down else rows
+            table.rows.extend(header, _filled_down(rows, header) if options.fill_down else rows)
     return tables
 
 

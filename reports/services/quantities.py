@@ -42,7 +42,7 @@ def import_quantities(
     present = [column for column in (VOLUME, ENERGY) if column in table.columns]
     day_of, number = table.days("date"), table.numbers(*present)
     entries = []
-    for row in table.rows:
+    for row in (rows := list(table.rows)):
         day, volume = table.cell(row, "date", day_of), table.cell(row, VOLUME, number)
         tube = table.cell(row, "tube", tube_named) if row["tube"] else None
         energy = table.cell(row, ENERGY, number) if row[ENERGY] else ""
@@ -59,6 +59,6 @@ def import_quantities(
         for path, cause in refusal.fields.items():
             place, _, column = path.partition(".")
             if column:
-                table.report(table.rows[int(place)], COLUMNS.get(column, column), cause)
+                table.report(rows[int(place)], COLUMNS.get(column, column), cause)
         table.require_no_problems()
         raise

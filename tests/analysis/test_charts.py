@@ -87,6 +87,10 @@ def test_the_drifting_make_stands_out_on_the_front_page(plant, browse):
     first, second = makes.table(plant.regulator)
     assert (first.maker, first.failed, first.checks, second.finding) == ("Maker A", 5, 5, "")
     assert first.drift_percent_span_per_30_days.value == pytest.approx(-0.3)
+    assert [(n.name, n.finding) for n in makes.standing_out(plant.regulator)] == [
+        ("Maker A M1", first.finding)
+    ]
+    assert "-0.300 % of span between checks, which is 120 % of its tolerance" in first.finding
     client = browse(plant.regulator)
     home = client.get("/").text
     assert "Maker A M1 stands out" in home and "Maker B M1 stands out" not in home

@@ -200,7 +200,7 @@ def test_an_ods_sheet_keeps_its_zeros_merges_and_errors():
         (b"PK\x03\x04 and no more", "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100), "damaged or cut short"),
         (zipped(letter="text"), "no workbook"),
-        (b"a,b\n" * (grid.MAX_ROWS + 1), "limit of 1,048,576 rows"),
+        (b"a,b\n" * (grid.MAX_ROWS + 1), "limit of 2,000,000 rows"),
     ],
     ids=range(8),
 )

@@ -1,8 +1,16 @@
 from calibrations.analysis.models.advice import AcceptedAdvice
-from calibrations.analysis.models.derived import CheckSummary, DeviationSums, DriftInterval, Outlook
+from calibrations.analysis.models.derived import (
+    JUDGING,
+    CheckSummary,
+    DeviationSums,
+    DriftInterval,
+    Outlook,
+    ServiceTotals,
+)
 from calibrations.analysis.models.settings import MeterBaseline, OperatingPoint, UncertaintyLimit
 
 __all__ = [
+    "JUDGING",
     "AcceptedAdvice",
     "CheckSummary",
     "DeviationSums",
@@ -10,5 +18,6 @@ __all__ = [
     "MeterBaseline",
     "OperatingPoint",
     "Outlook",
+    "ServiceTotals",
     "UncertaintyLimit",
 ]

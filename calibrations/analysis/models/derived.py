@@ -8,6 +8,10 @@ from calibrations.register.models import Installation, Instrument, Position
 from metrology import drift
 from metrology.error_curve import Envelope
 from metrology.intervals import Service
+from metrology.procedure import CALIBRATION
+
+# The summaries of the checks that judge an instrument: its calibrations and provings.
+JUDGING = models.Q(series=CALIBRATION) | models.Q(figures__has_key="meter_factor")
 
 
 class DeviationSums(models.Model):
@@ -77,6 +81,11 @@ class CheckSummary(OfAnInstrument):
     def __str__(self) -> str:
         return f"summary of record {self.record_id}"
 
+    @property
+    def judges(self) -> bool:
+        """As `JUDGING`."""
+        return self.series == CALIBRATION or "meter_factor" in self.figures
+
     def figure(self, name: str) -> float | None:
         return float(self.figures[name][2]) if name in self.figures else None
 
@@ -131,3 +140,20 @@ class Outlook(OfAnInstrument):
 
     def __str__(self) -> str:
         return f"outlook after record {self.record_id}"
+
+
+class ServiceTotals(OfAnInstrument):
+    """An instrument's whole service in a position, so that the front page reads no check."""
+
+    # Its first check there.
+    record = models.OneToOneField(Record, models.PROTECT, primary_key=True, related_name="+")
+    checks = models.PositiveIntegerField()
+    failed = models.PositiveIntegerField()
+    intervals = models.PositiveIntegerField()
+    # Sums over its intervals, in % of span.
+    drift_total = models.FloatField()
+    drift_squares = models.FloatField()
+    limit_total = models.FloatField()
+
+    def __str__(self) -> str:
+        return f"totals from record {self.record_id} on"

@@ -1,15 +1,21 @@
 """Makes and models side by side, from sums that the database adds."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Avg, Count, F, FloatField, Q, QuerySet, Sum
+from django.db.models import Count, F, FloatField, Q, QuerySet, Sum
 from django.db.models.functions import Cast
 from django.urls import reverse
 
-from calibrations.analysis.models import CheckSummary, DeviationSums, DriftInterval
+from calibrations.analysis.models import (
+    JUDGING,
+    CheckSummary,
+    DeviationSums,
+    DriftInterval,
+    ServiceTotals,
+)
 from calibrations.core.access import Actor, visible
 from calibrations.core.models import Site
 from calibrations.register.models import Station
@@ -24,22 +30,28 @@ MAKE = ("instrument__kind", "instrument__maker", "instrument__model")
 # Steady drift matters once it uses this share of the tolerance in an interval.
 MATERIAL = 0.25
 MONTH = 30
+# Kind, maker and model.
+Key = tuple[str, str, str]
+_NO_DRIFT = {"n": 0, "total": 0.0, "squares": 0.0}
+_TALLY = {
+    "instruments": Count("instrument", distinct=True),
+    "checks": Sum("checks"),
+    "failed": Sum("failed"),
+    "n": Sum("intervals"),
+    "total": Sum("drift_total"),
+    "squares": Sum("drift_squares"),
+    "limits": Sum("limit_total"),
+}
 
 
 @dataclass(frozen=True)
-class Make:
+class Notice:
+    """What the front page says of a make."""
+
     kind: str
     maker: str
     model: str
     instruments: int
-    checks: int
-    failed: int
-    failed_percent: Estimate
-    intervals: int
-    drift_percent_span_per_30_days: Estimate | None
-    drift_two_sigma_percent_span: Estimate | None
-    # Wilcox's 2σ of the as-found deviations. A check's points move together, so it has no limits.
-    deviation_two_sigma_percent: float | None
     # Why it stands out, or empty.
     finding: str
 
@@ -48,19 +60,31 @@ class Make:
         return f"{self.maker} {self.model}"
 
     @property
+    def kind_label(self) -> str:
+        return KINDS[self.kind].label
+
+
+@dataclass(frozen=True)
+class Make(Notice):
+    checks: int
+    failed: int
+    failed_percent: Estimate
+    intervals: int
+    drift_percent_span_per_30_days: Estimate | None
+    drift_two_sigma_percent_span: Estimate | None
+    # Wilcox's 2σ of the as-found deviations. A check's points move together, so it has no limits.
+    deviation_two_sigma_percent: float | None
+
+    @property
     def url(self) -> str:
         """The page of its checks."""
         make = {"kind": self.kind, "maker": self.maker, "model": self.model}
         return reverse("make", query=make)
 
-    @property
-    def kind_label(self) -> str:
-        return KINDS[self.kind].label
-
 
 def verdicts() -> QuerySet[CheckSummary]:
     """The checks that judge an instrument: its calibrations and provings."""
-    return CheckSummary.objects.filter(Q(series=CALIBRATION) | Q(figures__has_key="meter_factor"))
+    return CheckSummary.objects.filter(JUDGING)
 
 
 def table(
@@ -74,7 +98,7 @@ def table(
 ) -> list[Make]:
     """Those that stand out come first."""
 
-    def grouped(rows: QuerySet[Any], day: str, **sums: Any) -> dict[tuple[str, ...], Any]:
+    def grouped(rows: QuerySet[Any], day: str, **sums: Any) -> dict[Any, Any]:
         wanted = {"site": site, "position__station": station, "instrument__kind": kind}
         scope = {
             k: v for k, v in (wanted | {f"{day}__gte": since, f"{day}__lte": until}).items() if v
@@ -92,7 +116,7 @@ def table(
         time=Sum(days),
         time_squares=Sum(days * days),
         products=Sum(moved * days),
-        limit=Avg("limit_percent_span"),
+        limits=Sum("limit_percent_span"),
     )
     counts = grouped(
         verdicts(),
@@ -106,65 +130,92 @@ def table(
         "performed_on",
         **{part: Sum(f"found_{part}") for part in ("n", "total", "squares")},
     )
-    makes = [
-        _make(key, row, drifts.get(key), spreads.get(key), len(counts))
-        for key, row in counts.items()
+    tallies = {key: _NO_DRIFT | drifts.get(key, {}) | row for key, row in counts.items()}
+    findings = _findings(tallies)
+    makes = [_make(key, row, spreads.get(key), findings[key]) for key, row in tallies.items()]
+    return sorted(makes, key=_order)
+
+
+def standing_out(user: Actor) -> list[Notice]:
+    """Those of `table` that have a finding, from each instrument's totals."""
+    rows = visible(ServiceTotals.objects.all(), user).values_list(*MAKE)
+    rows = rows.annotate(**{f"all_{name}": total for name, total in _TALLY.items()})
+    tallies = {row[:3]: dict(zip(_TALLY, row[3:], strict=True)) for row in rows}
+    notices = [
+        Notice(*key, instruments=tallies[key]["instruments"], finding=finding)
+        for key, finding in _findings(tallies).items()
+        if finding
     ]
-    return sorted(_with_failures(makes), key=lambda m: (not m.finding, m.kind_label, m.name))
+    return sorted(notices, key=_order)
+
+
+def _order(make: Notice) -> tuple[bool, str, str]:
+    return not make.finding, make.kind_label, make.name
 
 
 def _sums(row: Any) -> Sums:
     return Sums(row["n"], row["total"], row["squares"]) if row else Sums()
 
 
-def _make(key: tuple[str, ...], counts: Any, drifts: Any, spread: Any, compared: int) -> Make:
-    sums, rate, finding = _sums(drifts), None, ""
-    if drifts:
-        days = Sums(sums.n, drifts["time"], drifts["time_squares"])
-        rate = confidence.rate(RateSums(sums, days, drifts["products"]))
-        # Stricter for each make compared (Bonferroni), or one in twenty would stand out by chance.
-        mean = confidence.mean(sums, min(1 - (1 - confidence.CONFIDENCE) / compared, 0.9999))
-        if mean and mean.excludes_zero and sums.n >= drift.FEWEST_INTERVALS and drifts["limit"]:
-            used = abs(mean.value) / drifts["limit"]
-            if used >= MATERIAL:
-                finding = (
-                    f"It drifts {show(mean.value, 3, signed=True)} % of span between checks, "
-                    f"which is {show(100 * used, 0)} % of its tolerance."
-                )
-    failed = confidence.share(counts["failed"], counts["checks"])
+def _make(key: Key, tally: Any, spread: Any, finding: str) -> Make:
+    sums, rate = _sums(tally), None
+    if sums.n:
+        days = Sums(sums.n, tally["time"], tally["time_squares"])
+        rate = confidence.rate(RateSums(sums, days, tally["products"]))
+    failed = confidence.share(tally["failed"], tally["checks"])
     assert failed
     return Make(
-        kind=key[0],
-        maker=key[1],
-        model=key[2],
-        instruments=counts["instruments"],
-        checks=counts["checks"],
-        failed=counts["failed"],
+        *key,
+        instruments=tally["instruments"],
+        finding=finding,
+        checks=tally["checks"],
+        failed=tally["failed"],
         failed_percent=failed.times(100),
         intervals=sums.n,
         drift_percent_span_per_30_days=rate.times(MONTH) if rate else None,
         drift_two_sigma_percent_span=confidence.two_sigma(sums),
         deviation_two_sigma_percent=_sums(spread).two_sigma,
-        finding=finding,
     )
 
 
-def _with_failures(makes: list[Make]) -> list[Make]:
-    """Mark each make whose share of failures lies clear above that of the rest of its kind."""
+def _findings(tallies: dict[Key, Any]) -> dict[Key, str]:
     checks: Counter[str] = Counter()
     failed: Counter[str] = Counter()
-    for make in makes:
-        checks[make.kind] += make.checks
-        failed[make.kind] += make.failed
-    marked = []
-    for make in makes:
-        rest = confidence.share(failed[make.kind] - make.failed, checks[make.kind] - make.checks)
-        if rest and (make.failed_percent.low or 0) > 100 * (rest.high or 1):
-            sentence = (
-                f"It was found out of tolerance in {make.failed} of {make.checks} checks "
-                f"({show(make.failed_percent.value, 0)} %), against "
-                f"{show(100 * rest.value, 0)} % for the other makes of its kind."
-            )
-            make = replace(make, finding=f"{make.finding} {sentence}".strip())
-        marked.append(make)
-    return marked
+    for (kind, *_), tally in tallies.items():
+        checks[kind] += tally["checks"]
+        failed[kind] += tally["failed"]
+    return {
+        key: f"{_drifts(row, len(tallies))} {_fails(row, failed[key[0]], checks[key[0]])}".strip()
+        for key, row in tallies.items()
+    }
+
+
+def _drifts(tally: Any, compared: int) -> str:
+    sums = _sums(tally)
+    if sums.n < drift.FEWEST_INTERVALS or not tally["limits"]:
+        return ""
+    used = abs(sums.total) / tally["limits"]
+    # Stricter for each make compared (Bonferroni), or one in twenty would stand out by chance.
+    level = min(1 - (1 - confidence.CONFIDENCE) / compared, 0.9999)
+    if used >= MATERIAL and (mean := confidence.mean(sums, level)) and mean.excludes_zero:
+        return (
+            f"It drifts {show(mean.value, 3, signed=True)} % of span between checks, "
+            f"which is {show(100 * used, 0)} % of its tolerance."
+        )
+    return ""
+
+
+def _fails(tally: Any, failed_of_kind: int, checks_of_kind: int) -> str:
+    """Whether its share of failures lies clear above that of the rest of its kind."""
+    failed, checks = tally["failed"], tally["checks"]
+    if not failed:
+        return ""
+    own = confidence.share(failed, checks)
+    rest = confidence.share(failed_of_kind - failed, checks_of_kind - checks)
+    if own and rest and (own.low or 0) > (rest.high or 1):
+        return (
+            f"It was found out of tolerance in {failed} of {checks} checks "
+            f"({show(100 * own.value, 0)} %), against "
+            f"{show(100 * rest.value, 0)} % for the other makes of its kind."
+        )
+    return ""

@@ -5,8 +5,9 @@ from typing import Any
 
 from calibrations.analysis.models import DeviationSums
 from calibrations.checks.models import Record
+from calibrations.core import rows
 from metrology.readings import PhaseName
-from metrology.results import on_scale, phase_of
+from metrology.results import on_scale
 from metrology.statistics import Sums
 
 PREFIXES: dict[PhaseName, str] = {"as_found": "found", "as_left": "left"}
@@ -15,8 +16,10 @@ PREFIXES: dict[PhaseName, str] = {"as_found": "found", "as_left": "left"}
 def sums_of(record: Record) -> DeviationSums:
     columns: dict[str, Any] = {}
     for phase, prefix in PREFIXES.items():
-        deviations = [p["deviation_percent"] for p in on_scale(phase_of(record.results, phase))]
-        sums = Sums.of(float(deviation) for deviation in deviations if deviation is not None)
+        # Without an adjustment, the as-found sums stand for both.
+        if result := record.results[phase]:
+            deviations = [point["deviation_percent"] for point in on_scale(result)]
+            sums = Sums.of([float(each) for each in deviations if each is not None])
         columns |= {
             f"{prefix}_n": sums.n,
             f"{prefix}_left_out": len(deviations) - sums.n,
@@ -24,7 +27,8 @@ def sums_of(record: Record) -> DeviationSums:
             f"{prefix}_squares": sums.squares,
         }
     kind = record.context["kind"]
-    return DeviationSums(
+    return rows.new(
+        DeviationSums,
         record_id=record.pk,
         site_id=record.site_id,
         position_id=record.position_id,
@@ -40,4 +44,4 @@ def sums_of(record: Record) -> DeviationSums:
 def update_sums(records: Sequence[Record]) -> None:
     if gone := [record.pk for record in records if not record.counts]:
         DeviationSums.objects.filter(record__in=gone).delete()
-    DeviationSums.objects.bulk_create(sums_of(r) for r in records if r.counts and r.results)
+    rows.insert([sums_of(record) for record in records if record.counts and record.results])

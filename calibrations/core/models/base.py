@@ -42,12 +42,11 @@ class Audited(models.Model):
         Empty values are left out, so a column added later with an empty default leaves old
         rows' hashes as they were.
         """
-        values = {}
+        values, held, hashed = {}, vars(self), self.hashed
         for name in _audited_columns(type(self)):
-            value = getattr(self, name)
+            value = held[name] if name in held else getattr(self, name)
             if value or (value == 0 and value is not False):
-                hashed = name in self.hashed
-                values[name] = canonical.digest(value) if hashed else canonical.scalar(value)
+                values[name] = (canonical.digest if name in hashed else canonical.scalar)(value)
         return values
 
 

@@ -1,6 +1,7 @@
 """A sheet as rows of text, the cells that a workbook has typed, and the limits on their number."""
 
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -9,8 +10,7 @@ from calibrations.core.errors import Refused
 
 MAX_BYTES = 100 * 10**6
 MAX_UNPACKED_BYTES = 500 * 10**6
-# As many as an Excel sheet has.
-MAX_ROWS = 1_048_576
+MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000
 
 _SPLIT = "Split it, by year for example, and import each part."
@@ -47,6 +47,8 @@ class Sheet:
 
     name: str = ""
     rows: list[list[str]] = field(default_factory=list)
+    # The rows after those, which a long text file gives once, as they are parsed.
+    further_rows: Iterable[list[str]] = ()
     hidden: bool = False
     # Empty for a workbook's sheet.
     delimiter: str = ""

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 
 from calibrations.core.errors import Refused
 from calibrations.imports.formats import encodings, grid
@@ -14,6 +15,9 @@ from calibrations.imports.formats.grid import Sheet
 Rating = Callable[[list[str]], int]
 
 DELIMITERS = ",;\t|"
+# The filled rows that are held whole: more than are searched for a header.
+_HELD_ROWS = 200
+_PIECE = re.compile(r".{1,65536}[^\n]*\n?", re.DOTALL)
 _SEP_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)\b", re.IGNORECASE)
 # What a spreadsheet would run as a formula, or strip of its zeros if an apostrophe were dropped.
@@ -38,21 +42,31 @@ def read(content: bytes, encoding: str, notes: list[str], rate: Rating) -> Sheet
     else:
         delimiter = max(DELIMITERS, key=lambda mark: _fitness(text[:30_000], mark, rate))
     grid.require_extent(max(text.count("\n"), text.count("\r")), text.count(delimiter))
-    rows: list[list[str]] = []
+    further, rows, filled = _rows(text, delimiter), [], 0
+    while filled < _HELD_ROWS and (cells := next(further, None)) is not None:
+        rows.append(cells)
+        filled += any(cells)
+    cut = not text.endswith(("\n", "\r"))
+    return Sheet(rows=rows, further_rows=further, delimiter=delimiter, ends_mid_line=cut)
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    guards, read = "'" in text or '="' in text or "\x00" in text, 0
     try:
-        rows.extend(list(map(str.strip, cells)) for cells in _parse(text, delimiter, strict=True))
+        for cells in _parse(text, delimiter, strict=True):
+            stripped = map(str.strip, cells)
+            yield list(map(_unguarded, stripped) if guards else stripped)
+            read += 1
     except csv.Error as error:
         raise Refused(
-            f"Row {len(rows) + 1} has a quotation mark that is not closed where its cell ends "
+            f"Row {read + 1} has a quotation mark that is not closed where its cell ends "
             f'({error}). Inside a quoted cell, write a quotation mark twice: "a 6"" tube".'
         ) from None
-    if "'" in text or '="' in text or "\x00" in text:
-        rows = [list(map(_unguarded, cells)) for cells in rows]
-    return Sheet(rows=rows, delimiter=delimiter, ends_mid_line=not text.endswith(("\n", "\r")))
 
 
 def _parse(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline=None)
+    # StringIO takes four bytes a character, so it gets the text in pieces.
+    lines = chain.from_iterable(io.StringIO(m[0], newline=None) for m in _PIECE.finditer(text))
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

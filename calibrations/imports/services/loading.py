@@ -64,7 +64,7 @@ def load(run: Run, content: bytes, options: Options) -> None:
     require_known_columns(options.columns)
     found: list[Table] = []
     try:
-        with _without_collections():
+        with _with_few_collections():
             run.progress("Reading", 0, 0)
             found = tables.read_all(content, options, LAYOUTS, _remembered(run.by))
             _describe(run, found, options)
@@ -77,15 +77,14 @@ def load(run: Run, content: bytes, options: Options) -> None:
 
 
 @contextmanager
-def _without_collections() -> Iterator[None]:
-    """A large file is millions of lists with no cycles, which the collector would walk in vain."""
-    was_on = gc.isenabled()
-    gc.disable()
+def _with_few_collections() -> Iterator[None]:
+    """A batch of records is countless dicts with no cycles, which the collector walks in vain."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        gc.set_threshold(*usual)
 
 
 def _remembered(by: Actor) -> dict[str, ColumnMap]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from calibrations.analysis.selectors.duties import Layout
-from calibrations.analysis.services.trends import meter_factor
+from calibrations.analysis.selectors.trends import meter_factor
 from calibrations.checks.models import Record
 from calibrations.mismeasurement.models import Case
 from calibrations.register.models import MeterTube
@@ -47,7 +47,7 @@ def of_case(case: Case, last_good: Record | None) -> Effect:
 
     if case.error_percent:
         effect.error_percent, effect.error_basis = Decimal(case.error_percent), "Stated."
-    elif factor := meter_factor(record, "as_found"):
+    elif factor := meter_factor(record.results, "as_found"):
         _of_meter(effect, factor, last_good)
     elif kind in BYSTANDERS:
         effect.error_percent, effect.error_basis = Decimal(0), "No fiscal quantity rests on it."
@@ -79,7 +79,7 @@ def of_case(case: Case, last_good: Record | None) -> Effect:
 
 
 def _of_meter(effect: Effect, factor: Decimal, last_good: Record | None) -> None:
-    in_use = meter_factor(last_good, "as_left") if last_good else None
+    in_use = meter_factor(last_good.results, "as_left") if last_good else None
     effect.error_percent = _exact(mismeasurement.factor_error_percent(in_use or Decimal(1), factor))
     before = f"{in_use} from the proving before" if in_use else "1, since none was proved before"
     effect.error_basis = f"The meter factor was found to be {factor}. That in use was {before}."

@@ -1,0 +1,224 @@
+"""A position's summaries, drift and outlook, as its counting records give them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cache
+from statistics import fmean
+from typing import Any
+
+import orjson
+from django.db.models import TextField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
+
+from calibrations.analysis.models import CheckSummary, DriftInterval, Outlook, ServiceTotals
+from calibrations.analysis.selectors import k_factors
+from calibrations.checks.models import CHECK_ORDER, COUNTING, Record
+from calibrations.core import rows
+from calibrations.register.models import Position
+from metrology import drift, mismeasurement
+from metrology.error_curve import envelope, error_curve
+from metrology.procedure import CALIBRATION
+from metrology.readings import PhaseName
+from metrology.results import ACCEPTED, Results, on_scale, phase_of
+from metrology.scale import Scale
+from metrology.statistics import Sums
+
+_WHOSE = ("site_id", "position_id", "installation_id", "instrument_id")
+
+
+class _Check:
+    """What trends need of a record, each part worked out once."""
+
+    def __init__(self, row: Any, results: Results, scale: Scale, today: Scale) -> None:
+        self.whose = {"record_id": row.pk, **{column: getattr(row, column) for column in _WHOSE}}
+        self.installation: int | None = row.installation_id
+        self.day: date = row.performed_on
+        self.series: str = row.series
+        self.results, self.scale = results, scale
+        self.found = self.left = on_scale(results["as_found"])
+        self.judged = [envelope(self.found)] * 2
+        if results["as_left"]:
+            self.left = on_scale(results["as_left"])
+            self.judged[1] = envelope(self.left)
+        # The envelopes as found and as left, against the position's present limits.
+        self.today = self.judged
+        if scale != today:
+            self.today = [envelope(points, today) for points in (self.found, self.left)]
+        span = float(scale.span)
+        self.limits = [100 * float(point["limit"]) / span for point in self.found]
+
+
+def _checks(position: Position, today: Scale) -> Iterator[_Check]:
+    counting = Record.objects.filter(COUNTING, position=position).exclude(as_left="")
+    texts = {
+        "result_text": Cast("results", TextField()),
+        "scale_text": Cast(KT("context__scale"), TextField()),
+    }
+    columns = ("pk", *_WHOSE, "performed_on", "series", *texts)
+    listed = counting.annotate(**texts).order_by(*CHECK_ORDER).values_list(*columns, named=True)
+    scale_of = cache(lambda text: Scale.from_text(orjson.loads(text)))
+    for row in listed.iterator(chunk_size=200):
+        yield _Check(row, orjson.loads(row.result_text), scale_of(row.scale_text), today)
+
+
+def derive(position: Position) -> dict[Any, list[Any]]:
+    """The unsaved rows of each derived table."""
+    summaries: list[CheckSummary] = []
+    intervals: list[DriftInterval] = []
+    today, last = position.scale, None
+    factors: dict[int | None, Decimal] = {}
+    for order, check in enumerate(_checks(position, today)):
+        summary = _summary(check, order, today)
+        found, in_use = meter_factor(check.results, "as_found"), factors.get(check.installation)
+        if found and in_use:
+            summary.shift_percent = float(mismeasurement.factor_error_percent(in_use, found))
+        if summary.left_passed and (left := meter_factor(check.results, "as_left")):
+            factors[check.installation] = left
+        summaries.append(summary)
+        if check.series == CALIBRATION:
+            if last and (interval := _interval(last, check, today)):
+                intervals.append(interval)
+            last = check
+    outlook = _meter_outlook(summaries) or (last and _outlook(last, intervals, today))
+    return {
+        CheckSummary: summaries,
+        DriftInterval: intervals,
+        Outlook: [outlook] if outlook else [],
+        ServiceTotals: _totals(summaries, intervals),
+    }
+
+
+def meter_factor(results: Results, phase: PhaseName) -> Decimal | None:
+    for figure in phase_of(results, phase)["figures"]:
+        if figure["name"] == "meter_factor" and figure["value"] and "row" not in figure:
+            return Decimal(figure["value"])
+    return None
+
+
+def _whose(row: CheckSummary) -> dict[str, Any]:
+    return {"record_id": row.pk, **{column: getattr(row, column) for column in _WHOSE}}
+
+
+def _summary(check: _Check, order: int, today: Scale) -> CheckSummary:
+    results, scale = check.results, check.scale
+    worst = [ends.worst if ends else None for ends in check.judged]
+    limits = {point["limit"] for point in (*check.found, *check.left)}
+    errors = [float(point["error_percent_span"]) for point in check.found]
+    return rows.new(
+        CheckSummary,
+        **check.whose,
+        order=order,
+        performed_on=check.day,
+        series=check.series,
+        found_passed=results["as_found"]["verdict"] in ACCEPTED,
+        left_passed=phase_of(results, "as_left")["verdict"] in ACCEPTED,
+        adjusted=results["as_left"] is not None,
+        found_mean_percent_span=fmean(errors) if errors else None,
+        found_share=worst[0],
+        left_share=worst[1],
+        limit_percent_span=100 * float(*limits) / float(scale.span) if len(limits) == 1 else None,
+        curve=error_curve(check.found, scale) if scale.unit == today.unit else [],
+        figures={
+            figure["name"]: [figure["label"], figure["unit"], figure["value"], figure.get("limit")]
+            for figure in results["as_found"]["figures"]
+            if figure["value"] and figure["places"] is not None and "row" not in figure
+        },
+    )
+
+
+def _interval(earlier: _Check, later: _Check, today: Scale) -> DriftInterval | None:
+    scale = later.scale
+    # A swap breaks the chain, and errors in different units cannot be subtracted.
+    if earlier.installation != later.installation or earlier.scale.unit != scale.unit:
+        return None
+    moved = drift.interval_drift(earlier.left, later.found, scale, (later.day - earlier.day).days)
+    if moved is None:
+        return None
+    before, after = earlier.today[1], later.today[0]
+    envelopes = []
+    if before and after and scale.unit == today.unit:
+        envelopes = [[before.low, before.high], [after.low, after.high]]
+    return rows.new(
+        DriftInterval,
+        **later.whose,
+        previous_id=earlier.whose["record_id"],
+        ended_on=later.day,
+        days=moved.days,
+        drift_percent_span=moved.mean,
+        zero_percent_span=moved.zero,
+        span_percent_span=moved.span,
+        limit_percent_span=fmean(later.limits),
+        envelopes=envelopes,
+    )
+
+
+def _outlook(last: _Check, found: Sequence[DriftInterval], today: Scale) -> Outlook | None:
+    if not last.left:
+        return None
+    intervals = [row.interval for row in found if row.installation_id == last.installation]
+    # Today's tolerance is the one to stay within, unless the range has changed since.
+    same_range = last.scale.describe_range() == today.describe_range()
+    ahead = drift.forecast(intervals, last.left, today if same_range else last.scale)
+    expected, earliest, latest = (
+        None if days is None else last.day + timedelta(days)
+        for days in (ahead.days, ahead.earliest, ahead.latest)
+    )
+    return Outlook(
+        **last.whose,
+        checked_on=last.day,
+        status=ahead.status,
+        intervals=len(intervals),
+        rate_percent_span_per_day=drift.summarise(intervals).rate_percent_span_per_day,
+        leaves_on=expected,
+        earliest_on=earliest,
+        latest_on=latest,
+    )
+
+
+def _meter_outlook(summaries: Sequence[CheckSummary]) -> Outlook | None:
+    """A proved meter drifts when the moving average of its K-factor has left the limit."""
+    present = summaries[-1].instrument_id if summaries else None
+    checks = [row for row in summaries if present and row.instrument_id == present]
+    chart = k_factors.chart_of(checks)
+    if chart is None:
+        return None
+    proving = chart.provings[-1]
+    last = next(row for row in checks if row.pk == proving.record)
+    status = drift.DRIFTING if proving.standing.average_beyond_limit else drift.STABLE
+    average = proving.standing.average_distance_percent
+    return Outlook(
+        **_whose(last),
+        checked_on=last.performed_on,
+        status=drift.TOO_LITTLE_HISTORY if average is None else status,
+        intervals=len(chart.provings) - 1,
+        k_factor_distance_percent=average,
+    )
+
+
+def _totals(
+    summaries: Sequence[CheckSummary], intervals: Sequence[DriftInterval]
+) -> list[ServiceTotals]:
+    checks = defaultdict(list)
+    for row in summaries:
+        if row.instrument_id and row.judges:
+            checks[row.instrument_id].append(row)
+    totals = []
+    for instrument, own in checks.items():
+        drifts = [row for row in intervals if row.instrument_id == instrument]
+        sums = Sums.of(row.drift_percent_span for row in drifts)
+        totals.append(
+            ServiceTotals(
+                **_whose(own[0]),
+                checks=len(own),
+                failed=sum(not row.found_passed for row in own),
+                intervals=sums.n,
+                drift_total=sums.total,
+                drift_squares=sums.squares,
+                limit_total=math.fsum(row.limit_percent_span or 0 for row in drifts),
+            )
+        )
+    return totals
