@@ -58,6 +58,7 @@ def test_each_named_model_holds_its_own_kind(plant):
     [
         ({"range_high": "0"}, "range_high"),
         ({"range_low": "zero"}, "range_low"),
+        ({"range_high": "450,000"}, "range_high"),
         ({"tolerance": "0"}, "tolerance"),
         ({"adjust_tolerance": "0.3"}, "adjust_tolerance"),
         ({"output": "0-10 V"}, "output"),
@@ -99,6 +100,17 @@ def test_constants_are_typed_dated_and_copied_into_the_record(plant):
     set_diameter("575.00", INSTALLED)
     copies = [plant.check(on).context["tube_constants"] for on in (DAY, SWAP)]
     assert copies == [{"pipe_diameter": "575.00"}, {"pipe_diameter": "575.20"}]
+
+
+def test_a_comma_that_may_mark_thousands_is_refused(plant):
+    why = {"by": plant.manager, "reason": "Measured"}
+    with pytest.raises(Refused, match=r"could be -1000 or -1\.000"):
+        register.change_position(plant.position, range_low="-1,000", **why)
+    dated = why | {"tube": plant.tube, "effective_from": DAY}
+    with pytest.raises(Refused, match=r"could be 1050 or 1\.050"):
+        instruments.set_constants(values={"pipe_diameter": "1,050"}, **dated)
+    kept = instruments.set_constants(values={"pipe_diameter": "575,2"}, **dated)
+    assert kept.values == {"pipe_diameter": "575.2"}
 
 
 def test_a_stale_page_is_refused_and_keeps_what_was_typed(plant, browse):

@@ -43,6 +43,8 @@ def test_impossible_certificates_are_refused(plant, other_plant):
         ({"corrections": "1 0.1\n1.0 0.2"}, "two corrections at 1"),
         ({"corrections": "1,0.1"}, "is not a value and its correction"),
         ({"corrections": [{"at": "1", "correction": "O.1"}]}, "Row 1"),
+        ({"range_high": "1,000"}, "could be 1000"),
+        ({"corrections": "1,000 0.1"}, "could be 1000"),
         ({}, "gives that range"),
         ({"range_high": "9", "traceable_to": held}, "to itself"),
         ({"range_high": "9", "traceable_to": standard(other_plant)}, "another site"),

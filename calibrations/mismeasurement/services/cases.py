@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import Max
 
-from calibrations.analysis.services.settings import ambiguous
 from calibrations.checks.models import Record, State
 from calibrations.core import writes
 from calibrations.core.access import Actor, Signature
@@ -14,8 +13,10 @@ from calibrations.mismeasurement import signals
 from calibrations.mismeasurement.models import Case
 from calibrations.mismeasurement.selectors import statement as statements
 from calibrations.mismeasurement.services import following
+from calibrations.register.services.plant import require_unambiguous
 
 PREPARERS = (Role.TECHNICIAN, Role.MANAGER)
+_NUMBERS = ("error_percent", "sensitivity", "share_percent", "price")
 
 
 def open_case(record: Record, *, by: Actor, reason: str = "") -> Case:
@@ -38,8 +39,7 @@ def change_case(
 ) -> Case:
     with writes.acting(by, case.site, *PREPARERS):
         _require_open(case, version)
-        if problems := ambiguous({**writes.only(changes, Case.ASSUMPTIONS), "note": ""}):
-            raise Refused(fields=problems)
+        require_unambiguous(writes.only(changes, Case.ASSUMPTIONS), _NUMBERS)
         if (started := changes.get("fault_started_on")) and started > case.found_on:
             cause = f"This is after the fault was found, {case.found_on}."
             raise Refused(fields={"fault_started_on": cause})

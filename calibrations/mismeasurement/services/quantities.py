@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from calibrations.analysis.services.settings import ambiguous
 from calibrations.core import writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
 from calibrations.mismeasurement.models import DailyQuantity
 from calibrations.register.models import MeterTube, Station
+from calibrations.register.services.plant import ambiguous
 
 ROLES = (Role.TECHNICIAN, Role.MANAGER)
 

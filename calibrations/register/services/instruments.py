@@ -12,7 +12,7 @@ from calibrations.core.models import Role, Site
 from calibrations.register import signals
 from calibrations.register.models import Constants, Installation, Instrument, MeterTube, Position
 from calibrations.register.services import plates
-from calibrations.register.services.plant import require_past
+from calibrations.register.services.plant import ambiguous, require_past
 from metrology import fields
 from metrology.errors import InvalidInput
 from metrology.readings import row_of_text
@@ -173,10 +173,9 @@ def set_constants(
         raise Refused("Name the instrument or the tube whose constants these are, not both.")
     with writes.acting(by, owner.site, Role.MANAGER):
         with writes.refusing("values"):
-            kept, problems = fields.clean(
-                Constants.declared_for(owner), row_of_text(values, "values")
-            )
-            if problems:
+            typed = row_of_text(values, "values")
+            kept, problems = fields.clean(Constants.declared_for(owner), typed)
+            if problems := problems | ambiguous(typed):
                 raise InvalidInput(problems=problems)
         if owner.constants.exists():
             reason = writes.require_reason(reason, "changing constants")

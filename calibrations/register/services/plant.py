@@ -1,5 +1,7 @@
 """Stations, tubes, positions and their times out of service."""
 
+import re
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any
 
@@ -26,6 +28,20 @@ OUTAGE_FIELDS = ("started_on", "ended_on", "cause")
 def require_past(day: date, site: Site, field: str) -> None:
     if day > site.today():
         raise Refused(fields={field: f"{day} is in the future. At {site} it is {site.today()}."})
+
+
+def ambiguous(values: Mapping[str, Any]) -> dict[str, str]:
+    """A comma is read as a decimal mark, which would make 5 of "5,000"."""
+    return {
+        name: f'"{text}" could be {text.replace(",", "")} or {text.replace(",", ".")}. Write one.'
+        for name, value in values.items()
+        if re.fullmatch("[-+\N{MINUS SIGN}]?[1-9][0-9]{0,2},[0-9]{3}", text := str(value).strip())
+    }
+
+
+def require_unambiguous(values: Mapping[str, Any], numbers: Collection[str]) -> None:
+    if problems := ambiguous({name: values[name] for name in numbers if name in values}):
+        raise Refused(fields=problems)
 
 
 def create_station(*, by: Actor, site: Site, reason: str = "", **values: Any) -> Station:
@@ -61,6 +77,7 @@ def change_tube(
 def create_position(*, by: Actor, station: Station, reason: str = "", **values: Any) -> Position:
     with writes.acting(by, station.site, Role.MANAGER):
         writes.only(values, ("kind", "tube", *POSITION_FIELDS))
+        require_unambiguous(values, SCALE_FIELDS)
         position = Position(site=station.site, station=station, **values)
         writes.create(position, by=by, reason=reason)
         _specify(position, None, by=by, reason=reason)
@@ -79,6 +96,7 @@ def change_position(
     """A new range or tolerance holds from `effective_from`, or today. Old records keep theirs."""
     with writes.acting(by, position.site, Role.MANAGER):
         old_scale = writes.latest(position, version).scale_text()
+        require_unambiguous(changes, SCALE_FIELDS)
         writes.update(position, writes.only(changes, POSITION_FIELDS), by=by, reason=reason)
         if position.scale_text() != old_scale:
             reason = writes.require_reason(reason, "changing a range or tolerance")

@@ -14,15 +14,23 @@ from calibrations.core.models import Role
 from calibrations.register.models import Instrument, StandardCertificate, StandardFault
 from calibrations.register.selectors.shelf import Shelf
 from calibrations.register.services import uploads
-from calibrations.register.services.plant import require_past
+from calibrations.register.services.plant import ambiguous, require_past, require_unambiguous
 from metrology import units
 from metrology.decimals import as_typed
 from metrology.errors import InvalidInput
 from metrology.readings import row_of_text
 
+_FIGURES = (
+    "range_low",
+    "range_high",
+    "unit",
+    "uncertainty",
+    "uncertainty_percent",
+    "coverage_factor",
+)
 CERTIFICATE_FIELDS = (
     *("laboratory", "accreditation", "number", "calibrated_on", "valid_until"),
-    *("range_low", "range_high", "unit", "uncertainty", "uncertainty_percent", "coverage_factor"),
+    *_FIGURES,
     *("corrections", "traceable_to", "national_standard"),
 )
 FAULT_FIELDS = ("found_on", "suspect_from", "description")
@@ -40,7 +48,7 @@ def add_certificate(
     """Enter one certified range. A standard with several ranges gets one entry for each."""
     site = instrument.site
     with writes.acting(by, site, Role.MANAGER):
-        writes.only(values, CERTIFICATE_FIELDS)
+        require_unambiguous(writes.only(values, CERTIFICATE_FIELDS), _FIGURES)
         with writes.refusing("corrections"):
             values["corrections"] = _corrections(values.get("corrections") or [])
         certificate = StandardCertificate(site=site, instrument=instrument, **values)
@@ -65,6 +73,8 @@ def _corrections(typed: Any) -> list[dict[str, str]]:
         row = row_of_text(raw, f"Row {number}")
         if set(row) != {"at", "correction"}:
             raise InvalidInput(f'Row {number} needs "at" and "correction", and nothing else.')
+        if unclear := ambiguous(row):
+            raise InvalidInput(f"Row {number}: {' '.join(unclear.values())}")
         try:
             table.append({name: as_typed(row[name]) for name in ("at", "correction")})
         except InvalidInput as error:
