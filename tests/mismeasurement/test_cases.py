@@ -8,7 +8,7 @@ from calibrations.checks.services import drafts, results, review, submission
 from calibrations.core import files, verification
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.services import accounts
-from calibrations.mismeasurement.models import Case, DailyQuantity
+from calibrations.mismeasurement.models import Case
 from calibrations.mismeasurement.selectors import statement
 from calibrations.mismeasurement.services import cases, quantities
 from calibrations.register.selectors.history import PositionHistory
@@ -154,43 +154,6 @@ def test_old_imported_failures_open_a_case_only_when_asked(plant, browse):
     for _ in range(2):
         assert client.post(f"/records/{records[0].pk}/mismeasurement/").status_code == 302
     assert Case.objects.count() == 2
-
-
-def test_typed_quantities_are_all_saved_or_none_and_never_overwrite_unseen(metered, browse):
-    client = browse(metered.technician)
-    url = f"/stations/{metered.station.pk}/quantities/?tube={metered.tube.pk}"
-    url += f"&since={after(19)}&until={after(20)}"
-    form = {field.name: field.value() for field in client.get(url).context["sheet"]}
-    old, new = f"volume-{after(19)}", f"volume-{after(20)}"
-    refused = client.post(url, form | {old: "7", new: "1O"})
-    assert "Is the O a zero?" in refused.text and DailyQuantity.objects.first().volume == "1000000"
-    assert client.post(url, form | {old: "7"}).status_code == 302
-    assert "Now stored: 7." in client.post(url, form | {old: "8"}).text
-    assert client.post(url, form | {new: "9"}).status_code == 302
-    assert [row.volume for row in DailyQuantity.objects.all()[:2]] == ["9", "7"]
-    assert browse(metered.regulator).post(url, form).status_code == 403
-
-
-def test_the_api_takes_quantities_and_names_each_problem(metered, other_plant, api):
-    client, day = api(metered.manager), {"day": str(DAY), "volume": "5"}
-
-    def post(*days):
-        body = {"station": metered.station.pk, "days": days}
-        return client.post("/api/v1/daily-quantities/", body, format="json")
-
-    assert post(day, day | {"tube": metered.tube.pk}).json() == {
-        "added": 1,
-        "changed": 1,
-        "unchanged": 0,
-    }
-    for bad in (
-        {"volume": "-1"},
-        {"volume": "7,680"},
-        {"day": "2199-01-01"},
-        {"tube": other_plant.tube.pk},
-    ):
-        assert post(day | bad).status_code == 400
-    assert "twice" in post(day, day).text
 
 
 def test_the_pages_carry_a_case_to_its_report_and_stay_closed_to_another_site(

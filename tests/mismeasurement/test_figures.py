@@ -1,11 +1,15 @@
+from datetime import UTC, datetime, time
 from decimal import Decimal
 
 import pytest
 
 from calibrations.analysis.services import settings
+from calibrations.core import clock
 from calibrations.mismeasurement.models import Case
+from calibrations.mismeasurement.selectors.quantities import metered as metered_on
 from calibrations.mismeasurement.selectors.statement import work_out
 from calibrations.mismeasurement.services import cases, quantities
+from calibrations.register.services import plant as register
 from metrology import mismeasurement
 from tests.analysis import tubes
 from tests.analysis.tubes import OF_READING, after, compare
@@ -75,6 +79,34 @@ def test_a_calorimeter_bears_on_the_energy_of_the_whole_station(metered):
     whole = [quantities.Entry(None, after(3), "10", "")]
     quantities.set_quantities(metered.station, whole, by=metered.manager)
     assert figures(record)["lacking"] == [f"Give the daily energy of Station 1: {after(3)}."]
+
+
+def test_a_stations_sum_needs_the_tubes_that_were_on_line_that_day(metered):
+    def at_noon(days):
+        return clock.simulated(datetime.combine(after(days), time(12), UTC))
+
+    with at_noon(1):
+        second = register.create_tube(by=metered.manager, station=metered.station, name="Tube 2")
+    with at_noon(3):
+        register.change_tube(second, by=metered.manager, status="off-line")
+    entry = quantities.Entry(second, after(2), "500000")
+    quantities.set_quantities(metered.station, [entry], by=metered.manager)
+
+    def volumes():
+        days = [after(n) for n in range(5)]
+        found = metered_on(metered.station, None, days)
+        return [found[day].volume if day in found else None for day in days]
+
+    assert volumes() == [None, None, 1_500_000, None, 1_000_000]
+    register.change_tube(second, by=metered.manager, status="on-line")
+    assert volumes() == [None, None, 1_500_000, None, 1_000_000]
+
+
+def test_a_dp_cell_in_an_unknown_unit_is_not_taken_to_be_idle(metered):
+    cell = metered.add_position("PDT-2", unit="counts", output="direct")
+    case = Case.objects.get(record=compare(metered, cell, DAY, ("100", "110")))
+    cases.change_case(case, by=metered.manager, error_percent="1")
+    assert float(work_out(case)["volume_sensitivity"]) == pytest.approx(0.5 - 0.000717, abs=2e-6)
 
 
 def test_a_thermometer_counts_in_kelvin_and_only_where_density_is_calculated(plant):

@@ -115,7 +115,8 @@ def _through_the_equation(
     others = [p for p in layout.serving(tube) if p.kind == position.kind and p != position]
     if name == "dp":
         in_use = metering.cell_in_use(duty, [scale, *(p.scale for p in others)], duty.flow)
-        if in_use is not scale:
+        # A cell in a unit that is not known cannot be placed in the stack.
+        if in_use is not scale and metering.reading(duty, name, scale, duty.flow):
             effect.sensitivities = Decimal(0), Decimal(0)
             effect.sensitivity_basis = (
                 "Another cell serves at the normal flow. If the tube ran in this one's range, "

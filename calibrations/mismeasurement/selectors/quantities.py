@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from calibrations.mismeasurement.models import DailyQuantity
 from calibrations.register.models import MeterTube, Station
+from calibrations.register.selectors.history import TubeHistory
 
 
 @dataclass(frozen=True)
@@ -19,16 +20,23 @@ def stored(station: Station, tube: MeterTube | None, days: list[date]) -> dict[d
 
 
 def metered(station: Station, tube: MeterTube | None, days: list[date]) -> dict[date, Metered]:
-    """A station's day is its own entry, or else the sum of its tubes if none on line is missing."""
+    """A station's day is its own entry, or else its tubes' sum if none then on line is missing."""
     found = {day: _sum([row]) for day, row in stored(station, tube, days).items()}
     if tube is None and len(found) < len(days):
         by_day = defaultdict(list)
         rows = DailyQuantity.objects.filter(station=station, day__range=(days[0], days[-1]))
         for row in rows.exclude(tube=None):
             by_day[row.day].append(row)
-        on_line = station.tubes.filter(status=MeterTube.Status.ON_LINE, retired=False)
-        needed = set(on_line.values_list("pk", flat=True))
+        tubes = [TubeHistory(each) for each in station.tubes.select_related("site")]
+        # One that is retired is missed only up to its last quantity.
+        last = {row.tube_id: day for day in sorted(by_day) for row in by_day[day]}
         for day, listed in by_day.items():
+            needed = {
+                history.tube.pk
+                for history in tubes
+                if history.was_on_line(day)
+                and not (history.tube.retired and day > last.get(history.tube.pk, date.min))
+            }
             if day not in found and needed <= {row.tube_id for row in listed}:
                 found[day] = _sum(listed)
     return found

@@ -62,6 +62,9 @@ def daily(request: Request, pk: int) -> HttpResponse:
     values = {
         "station": station,
         "form": scope,
+        # The form posts to these days, or one saved after midnight would lose its first.
+        "since": since,
+        "until": until,
         "sheet": sheet,
         "rows": [(day, [sheet[f"{column}-{day}"] for column in COLUMNS]) for day in days],
         "may_type": has_role(request.user, station.site_id, *services.ROLES),

@@ -1,8 +1,9 @@
-"""A position as it stood on any day."""
+"""A position or a tube as it stood on any day."""
 
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
+from calibrations.core import selectors as core
 from calibrations.register.models import (
     Constants,
     Installation,
@@ -63,3 +64,25 @@ class PositionHistory:
             self._constants[owner] = list(owner.constants.all())
         rows = (c for c in self._constants[owner] if not but or c.source_record != but)
         return next((dict(c.values) for c in rows if c.effective_from <= on), {})
+
+
+class TubeHistory:
+    """A tube's status on any day of its site, from the audit log."""
+
+    def __init__(self, tube: MeterTube) -> None:
+        self.tube = tube
+        logged = core.history(tube).filter(after__has_key="status").order_by("sequence")
+        self._changes: list[tuple[date, str]] = [
+            (tube.site.local(at).date(), after["status"])
+            for at, after in logged.values_list("at", "after")
+        ]
+
+    def status(self, on: date) -> str:
+        """At the end of the day. Empty before the tube was entered in the register."""
+        return next((status for day, status in reversed(self._changes) if day <= on), "")
+
+    def was_on_line(self, on: date) -> bool:
+        """At any time of the day. Its first status stands for the days before it was entered."""
+        at_first = self.status(on - timedelta(1)) or self._changes[0][1]
+        later = (status for day, status in self._changes if day == on)
+        return MeterTube.Status.ON_LINE in (at_first, *later)
