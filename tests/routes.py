@@ -98,7 +98,6 @@ ALSO = [
     (r"POST /api/v1/(constants|outages)/$", "tube"),
     (r"POST /api/v1/findings/$", "station"),
     (r"POST /api/v1/take-along/", "schedules"),
-    (r"POST /api/v1/visit-plans/", "steps"),
     (r"PATCH /api/v1/reminders/", "digest"),
     (r"prefilled", "visit"),
     (r"GET /api/v1/recall/", "standard"),

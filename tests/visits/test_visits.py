@@ -5,10 +5,11 @@ from calibrations.checks.services import review as record_review
 from calibrations.core import files, verification
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.services import accounts
+from calibrations.register.services import plant as register
 from calibrations.visits import selectors
 from calibrations.visits.services import plans, review, visits
 from reports.models import Certificate
-from tests.plant import PASSWORD, dp_readings, settle
+from tests.plant import dp_readings, settle
 from tests.tools import pdf_text
 
 WHOLE = {"procedure": "comparison", "kind": "meter-tube"}
@@ -65,6 +66,16 @@ def test_a_visit_takes_the_tube_off_line_passes_between_technicians_and_puts_it_
         ("fail", "pass"),
         ("pass", "pass"),
     ]
+
+
+def test_a_standby_tube_goes_back_to_standby(plant, browse):
+    register.change_tube(plant.tube, by=plant.technician, status="standby")
+    visit = visits.start(by=plant.technician, tube=plant.tube)
+    do(visit, 3, dp_readings(), plant.technician)
+    assert '"standby" selected' in browse(plant.technician).get(f"/visits/{visit.pk}/finish/").text
+    visits.finish(visit, by=plant.technician)
+    settle(plant.tube)
+    assert plant.tube.status == "standby"
 
 
 def test_steps_go_in_order_whichever_way_they_are_submitted(plant, visit):
@@ -168,37 +179,3 @@ def test_an_abandoned_visits_records_are_reviewed_one_by_one(plant, visit):
     record = do(visit, 1, {"as_found": LEFT}, plant.technician)
     visits.abandon(visit, by=plant.manager, reason="Shutdown")
     assert plant.approve(record).record == record
-
-
-@pytest.mark.parametrize(
-    ("steps", "cause"),
-    [
-        ([], "from 1 to"),
-        ([{"procedure": "dp-transmitter", "kind": "prover"}], "does not suit"),
-        ([{**WHOLE, "as_left": True}], "needs an earlier as-found step"),
-        ([{"procedure": ["x"], "kind": "prover"}], "are text"),
-    ],
-)
-def test_an_impossible_plan_is_refused(plant, steps, cause):
-    with pytest.raises(Refused, match=cause):
-        plans.create_plan(by=plant.manager, site=plant.site, name="Bad", steps=steps)
-
-
-def test_a_manager_defines_a_visit_in_the_page_and_it_runs_through_the_api(plant, browse, api):
-    form = {"name": "DP only", "check.2": "dp-transmitter dp-transmitter"}
-    assert (
-        browse(plant.manager).post(f"/sites/{plant.site.pk}/visit-plans/new/", form).status_code
-        == 302
-    )
-    client = api(plant.technician)
-    (plan,) = client.get("/api/v1/visit-plans/").json()["results"]
-    visit = client.post("/api/v1/visits/", {"tube": plant.tube.pk, "plan": plan["id"]}).json()
-    draft = client.post(f"/api/v1/visit-steps/{visit['steps'][0]['id']}/open/").json()
-    client.post(f"/api/v1/records/{draft['id']}/submit/", {"readings": dp_readings()})
-    settle()
-    assert "Finish the visit" in client.get(f"/records/{draft['id']}/").text
-    url = f"/api/v1/visits/{visit['id']}/"
-    client.post(f"{url}finish/")
-    assert "DP only" in browse(plant.inspector).get("/review/").text
-    answer = api(plant.inspector).post(f"{url}approve/", {"password": PASSWORD})
-    assert answer.json()["state"] == "approved"

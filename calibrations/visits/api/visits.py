@@ -28,14 +28,25 @@ from calibrations.visits.models import Visit, VisitPlan, VisitStep
 from calibrations.visits.services import plans, review, visits
 
 
+class PlannedStepSerializer(Input):
+    procedure = serializers.CharField()
+    kind = serializers.CharField(help_text="It checks each position of this kind on the tube.")
+    title = serializers.CharField(required=False, allow_blank=True)
+    as_left = serializers.BooleanField(
+        required=False, help_text="It adds the as-left readings to an earlier step's record."
+    )
+
+
 class VisitPlanSerializer(EditableRow):
+    steps = PlannedStepSerializer(many=True)
+
     class Meta:
         model = VisitPlan
         fields = ["id", "site", *plans.FIELDS, "version", "reason"]
 
 
 class VisitPlanViewSet(Creates, Changes, SiteRows):
-    """`steps` is a list of {"procedure", "kind"}, each with an optional "title" and "as_left"."""
+    """The kinds of visit: which checks each has, and in what order."""
 
     queryset = VisitPlan.objects.all()
     serializer_class = VisitPlanSerializer
@@ -70,7 +81,9 @@ class NewVisitInput(Input):
 
 
 class FinishInput(Input):
-    status = serializers.ChoiceField(MeterTube.Status.choices, required=False)
+    status = serializers.ChoiceField(
+        MeterTube.Status.choices, required=False, help_text="As before the visit, unless given."
+    )
     reason = serializers.CharField(required=False, allow_blank=True, max_length=2000)
 
 

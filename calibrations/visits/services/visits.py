@@ -151,7 +151,7 @@ def skip_step(step: VisitStep, *, by: User, reason: str) -> VisitStep:
 
 
 def finish(visit: Visit, *, by: User, status: str = "", reason: str = "") -> Visit:
-    """Hand the visit in for review, and put the tube back on line unless told otherwise."""
+    """Hand the visit in for review, and put the tube back as it was unless told otherwise."""
     with writes.acting(by, visit.site, Role.TECHNICIAN):
         if writes.latest(visit).state == Visit.State.SUBMITTED:
             return visit
@@ -164,7 +164,7 @@ def finish(visit: Visit, *, by: User, status: str = "", reason: str = "") -> Vis
         if any(record.results is None for record in records):
             raise Conflict("The last results are still being computed. Try again shortly.")
         if visit.status_before and visit.state == Visit.State.OPEN:
-            _put_back(visit, records, by, status or MeterTube.Status.ON_LINE, reason)
+            _put_back(visit, records, by, status or visit.status_before, reason)
         changes = {"state": Visit.State.SUBMITTED, "note": reason.strip()}
         finished = {"finished_on": visit.finished_on or visit.site.today()}
         return writes.update(visit, changes | finished, by=by, action="submitted", reason=reason)

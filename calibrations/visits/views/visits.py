@@ -84,8 +84,9 @@ def finish(request: Request, pk: int) -> HttpResponse:
     found = _find(request, pk, Role.TECHNICIAN)
     fields: forms.Fields = {}
     if found.status_before and found.state == Visit.State.OPEN:
-        choices = MeterTube.Status.choices
-        fields["status"] = django_forms.ChoiceField(label="The tube is now", choices=choices)
+        fields["status"] = django_forms.ChoiceField(
+            label="The tube is now", choices=MeterTube.Status.choices, initial=found.status_before
+        )
     fields["reason"] = forms.reason_field(required=False)
     fields["reason"].label = "Note"
     service = partial(visits.finish, found, by=request.user)
