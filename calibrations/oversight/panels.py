@@ -7,7 +7,7 @@ from calibrations.core.models import Role
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.views.generic import Request
 from calibrations.oversight.models import Dispensation
-from calibrations.oversight.selectors import registers, review
+from calibrations.oversight.selectors import comparison, registers, review
 from calibrations.register.models import MeterTube, Position, Station
 from calibrations.visits import selectors as visits
 
@@ -51,13 +51,13 @@ def record_actions(request: Request, record: Record) -> Values:
 def revision_changes(request: Request, record: Record) -> Values:
     if not record.supersedes_id:
         return None
-    return {"record": record, "changes": review.changes_since_last_revision(record)}
+    return {"record": record, "changes": comparison.changes_since_last_revision(record)}
 
 
 @panel("record", 40, "oversight/previous_results.html")
 def previous_results(request: Request, record: Record) -> Values:
     findings = registers.findings(request.user).filter(record=record)
-    return {"earlier": review.previous_results(record), "findings": findings}
+    return {"earlier": comparison.previous_results(record), "findings": findings}
 
 
 @panel("station-actions", 5, "oversight/station_actions.html")

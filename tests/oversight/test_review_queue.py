@@ -2,7 +2,9 @@ from datetime import timedelta
 
 from calibrations.checks.models import Record
 from calibrations.checks.services import drafts, submission
+from calibrations.register.services import plant as register
 from tests.plant import DAY, PASSWORD, dp_readings, settle
+from tests.standards import standard
 
 
 def test_failures_and_late_checks_come_first(plant, api):
@@ -16,6 +18,14 @@ def test_failures_and_late_checks_come_first(plant, api):
         (late.pk, ["late"]),
         (clean.pk, []),
     ]
+
+
+def test_a_conditional_pass_is_not_clean_and_is_not_called_failing(plant, api):
+    rule = {"decision_rule": "guard-band", "effective_from": DAY, "reason": "Contract"}
+    register.change_position(plant.position, by=plant.manager, **rule)
+    plant.check(DAY)
+    (row,) = api(plant.inspector).get("/api/v1/review/").json()["results"]
+    assert row["concerns"] == ["conditional-pass"]
 
 
 def test_approval_asks_for_the_password_and_records_name_time_and_meaning(plant, browse):
@@ -62,3 +72,17 @@ def test_the_page_shows_previous_results_and_what_a_revision_changed(plant, brow
     page = browse(plant.inspector).get(revision.get_absolute_url()).text
     assert "<del>12.000</del>" in page
     assert "+0.100" in page
+
+
+def test_a_revision_shows_a_changed_standard_seal_or_witness(plant, api):
+    first = plant.check(seals=[{"fitted": "41"}], witness="A", witness_affiliation="Buyer")
+    revision = drafts.revise(first, by=plant.technician, reason="Left out")
+    typed = {"standards": [standard(plant).instrument_id], "seals": [{"fitted": "42"}]}
+    submission.save_and_submit(revision, by=plant.technician, witness="B", **typed)
+    settle()
+    changes = api(plant.inspector).get(f"/api/v1/review/{revision.pk}/").json()["changes"]
+    assert [tuple(change.values()) for change in changes] == [
+        ("Standards", "", "Maker S T1 DW-1 (C-DW-1)"),
+        ("Seals", "fitted 41", "fitted 42"),
+        ("Witness", "A, Buyer", "B, Buyer"),
+    ]

@@ -11,7 +11,7 @@ from calibrations.checks.models import Record
 from calibrations.checks.selectors import records
 from calibrations.core.api.generic import OneSiteRow, PageQuery, SignatureInput, VisibleRow
 from calibrations.core.services import accounts
-from calibrations.oversight.selectors import review
+from calibrations.oversight.selectors import comparison, review
 from calibrations.oversight.services.review import approve_together
 
 
@@ -33,10 +33,10 @@ class ComparedRecordSerializer(QueuedRecordSerializer):
         fields = [*QueuedRecordSerializer.Meta.fields, "previous", "changes"]
 
     def get_previous(self, record: Record) -> list[int]:
-        return [earlier.record.pk for earlier in review.previous_results(record)]
+        return [earlier.record.pk for earlier in comparison.previous_results(record)]
 
     def get_changes(self, record: Record) -> list[dict[str, str]]:
-        changes = review.changes_since_last_revision(record)
+        changes = comparison.changes_since_last_revision(record)
         return [{"what": what, "before": before, "after": after} for what, before, after in changes]
 
 
@@ -56,7 +56,7 @@ class ReviewViewSet(OneSiteRow):
     filter_backends = ()
 
     def narrow(self, rows: Any) -> Any:
-        return records.records(self.user)
+        return review.with_concerns(records.records(self.user))
 
     @extend_schema(parameters=[QueueQuery])
     def list(self, request: Request) -> Response:
@@ -75,4 +75,5 @@ class ReviewViewSet(OneSiteRow):
         """Approve clean records together: all of them or none."""
         values = self.read(TogetherInput)
         approve_together(signature=accounts.sign(self.user, values.pop("password")), **values)
-        return Response(self.get_serializer(values["records"], many=True).data)
+        approved = self.get_queryset().filter(pk__in=[record.pk for record in values["records"]])
+        return Response(self.get_serializer(records.listed(approved), many=True).data)

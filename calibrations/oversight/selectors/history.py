@@ -1,19 +1,22 @@
 """A tube as it stood on a past day."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import date
 
-from calibrations.core import selectors as core
-from calibrations.register.models import Installation, MeterTube, Position, Specification
-from calibrations.register.selectors.history import PositionHistory
+from calibrations.register.models import Constants, Installation, MeterTube, Position, Specification
+from calibrations.register.selectors.history import PositionHistory, TubeHistory
 from calibrations.register.selectors.plant import outages_of
+from metrology.fields import Field
 
 
 @dataclass(frozen=True)
 class Fitted:
     installation: Installation
     constants: dict[str, str]
+
+    @property
+    def listed(self) -> list[tuple[Field, str]]:
+        return Constants(instrument=self.installation.instrument, values=self.constants).listed
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,16 @@ class TubeOnDay:
     constants: dict[str, str]
     positions: list[PositionOnDay]
 
+    @property
+    def listed(self) -> list[tuple[Field, str]]:
+        return Constants(tube=self.tube, values=self.constants).listed
+
 
 def tube_on(tube: MeterTube, on: date) -> TubeOnDay:
     constants = tube.constants.filter(effective_from__lte=on).first()
     positions = [_position_on(position, on) for position in tube.positions.all()]
-    return TubeOnDay(tube, on, _status(tube, on), constants.values if constants else {}, positions)
+    status = TubeHistory(tube).status(on)
+    return TubeOnDay(tube, on, status, constants.values if constants else {}, positions)
 
 
 def _position_on(position: Position, on: date) -> PositionOnDay:
@@ -46,11 +54,3 @@ def _position_on(position: Position, on: date) -> PositionOnDay:
     fitted = [Fitted(s, history.constants(s.instrument, on)) for s in history.installed(on)]
     out = any(o.started_on <= on < (o.ended_on or date.max) for o in outages_of(position))
     return PositionOnDay(position, history.specification(on), fitted, out)
-
-
-def _status(tube: MeterTube, on: date) -> str:
-    """The tube's status at the end of the day, from the audit log."""
-    end = datetime.combine(on + timedelta(1), time(), ZoneInfo(tube.site.time_zone))
-    changes = core.history(tube).filter(at__lt=end, after__has_key="status")
-    after = changes.values_list("after", flat=True).first()
-    return str(after["status"]) if after else ""

@@ -1,4 +1,5 @@
 from functools import partial
+from typing import Any
 
 from django import forms as django_forms
 from django.http import HttpResponse
@@ -11,7 +12,7 @@ from calibrations.core.views.generic import Request, filters, find, form_page, p
 from calibrations.oversight.models import LogbookEntry
 from calibrations.oversight.selectors import history, registers
 from calibrations.oversight.services import logbook as services
-from calibrations.register.models import Constants, MeterTube, Station
+from calibrations.register.models import MeterTube, Station
 
 
 def logbook(request: Request, pk: int) -> HttpResponse:
@@ -37,9 +38,14 @@ def logbook(request: Request, pk: int) -> HttpResponse:
 
 def _note_page(request: Request, station: Station, corrects: LogbookEntry | None) -> HttpResponse:
     fields = forms.model_fields(LogbookEntry, ("text", "occurred_on", "occurred_time"))
-    fields["occurred_time"].widget = django_forms.TimeInput({"type": "time"})
+    fields["occurred_time"].widget = django_forms.TimeInput({"type": "time"}, "%H:%M")
     fields["tube"] = forms.choice_of(station.tubes.all(), required=False)
     back = reverse("logbook", args=[station.pk])
+    initial: dict[str, Any] = {"occurred_on": station.site.today()}
+    intro = "An entry cannot be changed, only corrected by another."
+    if corrects:
+        initial = {n: getattr(corrects, n) for n in ("occurred_on", "occurred_time", "tube")}
+        intro = f"It says: {corrects.text}"
     return form_page(
         request,
         f"Correct entry {corrects.pk}" if corrects else f"Add to the logbook of {station}",
@@ -47,10 +53,8 @@ def _note_page(request: Request, station: Station, corrects: LogbookEntry | None
         partial(services.add_note, by=request.user, station=station, corrects=corrects),
         back=back,
         then=back,
-        initial={"occurred_on": corrects.occurred_on if corrects else station.site.today()},
-        intro=corrects.text
-        if corrects
-        else "An entry cannot be changed, only answered by another.",
+        initial=initial,
+        intro=intro,
     )
 
 
@@ -68,19 +72,4 @@ def as_it_stood(request: Request, pk: int) -> HttpResponse:
     form, chosen = filters(request, {"on": forms.date_field("On")})
     today = tube.site.today()
     stood = history.tube_on(tube, min(chosen.get("on", today), today))
-    rows = [
-        (
-            row,
-            [
-                (
-                    fit,
-                    Constants(instrument=fit.installation.instrument, values=fit.constants).listed,
-                )
-                for fit in row.fitted
-            ],
-        )
-        for row in stood.positions
-    ]
-    constants = Constants(tube=tube, values=stood.constants).listed
-    values = {"stood": stood, "rows": rows, "constants": constants, "form": form}
-    return render(request, "oversight/as_it_stood.html", values)
+    return render(request, "oversight/as_it_stood.html", {"stood": stood, "form": form})
