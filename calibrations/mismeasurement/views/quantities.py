@@ -26,7 +26,7 @@ COLUMNS = {"volume": "Volume in Sm³", "energy": "Energy in GJ"}
 def daily(request: Request, pk: int) -> HttpResponse:
     station = find(request, Station, pk)
     fields: forms.Fields = {
-        "tube": forms.choice_of(station.tubes.all(), empty_label="The whole station"),
+        "tube": forms.choice_of(station.tubes.all(), empty_label="Whole station"),
         "since": forms.date_field("From"),
         "until": forms.date_field("To"),
     }
@@ -76,7 +76,11 @@ def daily(request: Request, pk: int) -> HttpResponse:
 
 def _box(name: str) -> django_forms.CharField:
     column, _, day = name.partition("-")
-    attributes = {"inputmode": "decimal", "size": "13", "aria-label": f"{COLUMNS[column]} on {day}"}
+    attributes = {
+        "inputmode": "decimal",
+        "class": "fill",
+        "aria-label": f"{COLUMNS[column]} on {day}",
+    }
     return django_forms.CharField(required=False, widget=django_forms.TextInput(attributes))
 
 

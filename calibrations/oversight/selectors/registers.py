@@ -18,7 +18,8 @@ def findings(user: Actor) -> QuerySet[Finding]:
 
 
 def dispensations(user: Actor) -> QuerySet[Dispensation]:
-    return visible(Dispensation.objects.select_related("site", "position", "requested_by"), user)
+    rows = Dispensation.objects.select_related("site", "position", "schedule", "requested_by")
+    return visible(rows, user)
 
 
 def staff_of(site: Site) -> QuerySet[User]:

@@ -22,7 +22,8 @@ def dispensation_list(request: Request) -> HttpResponse:
 def ask(request: Request, pk: int) -> HttpResponse:
     position = find(request, Position, pk, Role.TECHNICIAN, Role.MANAGER)
     fields = forms.model_fields(Dispensation, ("kind", "schedule", "justification", "expires_on"))
-    fields["schedule"].queryset = position.schedules.filter(retired=False)  # type: ignore[attr-defined]
+    schedules = position.schedules.filter(retired=False)
+    fields["schedule"] = forms.choice_of(schedules, required=False, empty_label="All of them")
     return form_page(
         request,
         f"Ask for a dispensation at {position}",
@@ -30,8 +31,14 @@ def ask(request: Request, pk: int) -> HttpResponse:
         partial(services.request, by=request.user, position=position),
         back=position,
         then=position,
+        button="Ask for it",
         intro="Once an inspector approves it, it shows in the schedule. It moves no due date.",
     )
+
+
+def _in_words(row: Dispensation) -> str:
+    of = f" ({row.schedule})" if row.schedule else ""
+    return f"{row}{of}. {row.requested_by.name} asked on {row.requested_on}: {row.justification}"
 
 
 def approve(request: Request, pk: int) -> HttpResponse:
@@ -43,19 +50,27 @@ def approve(request: Request, pk: int) -> HttpResponse:
     back, fields = reverse("dispensations"), forms.signature_fields()
     return form_page(
         request,
-        str(found),
+        "Approve a dispensation",
         fields,
         sign,
         back=back,
         then=back,
         button="Sign",
-        intro=found.justification,
+        intro=_in_words(found),
     )
 
 
 def end(request: Request, pk: int) -> HttpResponse:
     found = find(request, Dispensation, pk, Role.INSPECTOR, Role.MANAGER)
     back, service = reverse("dispensations"), partial(services.end, found, by=request.user)
-    button = "Withdraw it" if found.approved_on else "Refuse it"
-    fields: forms.Fields = {"reason": forms.reason_field()}
-    return form_page(request, str(found), fields, service, back=back, then=back, button=button)
+    verb = "Withdraw" if found.approved_on else "Refuse"
+    return form_page(
+        request,
+        f"{verb} a dispensation",
+        {"reason": forms.reason_field()},
+        service,
+        back=back,
+        then=back,
+        button=f"{verb} it",
+        intro=_in_words(found),
+    )

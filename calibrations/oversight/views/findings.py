@@ -15,6 +15,11 @@ from calibrations.oversight.services import findings as services
 from calibrations.oversight.services.logbook import STAFF
 from calibrations.register.models import Station
 
+HINTS = {
+    "response": "An inspector reads this, and closes the finding.",
+    "close_out": "Say what shows that it is put right. A closed finding cannot be changed.",
+}
+
 
 def finding_list(request: Request) -> HttpResponse:
     page = page_of(request, registers.findings(request.user))
@@ -35,7 +40,8 @@ def finding(request: Request, pk: int) -> HttpResponse:
 
 
 def _fields(site: Site) -> forms.Fields:
-    owner = forms.choice_of(registers.staff_of(site))
+    owner: Any = forms.choice_of(registers.staff_of(site), help_text="Who is to put it right.")
+    owner.label_from_instance = lambda user: f"{user.name} ({user.username})"
     return forms.model_fields(Finding, services.FIELDS) | {"owner": owner}
 
 
@@ -59,7 +65,7 @@ def _one_text(
     request: Request, found: Finding, title: str, name: str, service: Any
 ) -> HttpResponse:
     fields = forms.model_fields(Finding, [name])
-    fields[name].required = True
+    fields[name].required, fields[name].help_text = True, HINTS[name]
     act, initial = partial(service, found, by=request.user), {name: getattr(found, name)}
     return form_page(request, title, fields, act, back=found, intro=found.title, initial=initial)
 

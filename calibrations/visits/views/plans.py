@@ -19,7 +19,7 @@ from calibrations.visits.services import plans
 from metrology import procedures
 from metrology.kinds import KINDS
 
-SPARE_ROWS = 6
+FEWEST_ROWS, SPARE_ROWS = 10, 3
 
 
 def plan_list(request: Request) -> HttpResponse:
@@ -43,7 +43,12 @@ def _step_fields(count: int) -> forms.Fields:
         fields[f"check.{n}"] = django_forms.ChoiceField(
             label=f"Step {n + 1}", choices=[("", "No step"), *checks], required=False
         )
-        fields[f"title.{n}"] = django_forms.CharField(label="Title", max_length=100, required=False)
+        fields[f"title.{n}"] = django_forms.CharField(
+            label="Title",
+            max_length=100,
+            required=False,
+            widget=django_forms.TextInput({"placeholder": "The procedure's"}),
+        )
         fields[f"as_left.{n}"] = django_forms.BooleanField(label="As left", required=False)
     return fields
 
@@ -66,11 +71,12 @@ def _page(
     for n, step in enumerate(steps):
         initial[f"check.{n}"] = f"{step['procedure']} {step['kind']}"
         initial |= {f"title.{n}": step["title"], f"as_left.{n}": step["as_left"]}
+    rows = max(len(steps) + SPARE_ROWS, FEWEST_ROWS)
     names = ["name", "takes_off_line", *(["retired"] if plan else [])]
     return form_page(
         request,
         title,
-        forms.model_fields(VisitPlan, names) | _step_fields(len(steps) + SPARE_ROWS),
+        forms.model_fields(VisitPlan, names) | _step_fields(rows),
         save,
         back=reverse("visit-plans"),
         then=reverse("visit-plans"),
@@ -79,7 +85,7 @@ def _page(
         template="visits/plan_form.html",
         intro=(
             "A step checks every position of its kind on the tube. An as-left step adds the "
-            "as-left readings to an earlier step's record. Saving gives more empty steps."
+            "as-left readings to an earlier step's record. For more steps, save and edit it again."
         ),
     )
 
