@@ -12,7 +12,14 @@ from calibrations.core.access import Actor
 from calibrations.core.audit import Change
 from calibrations.oversight.models import LogbookEntry
 from calibrations.oversight.services.logbook import enter, event
-from calibrations.register.models import Constants, Installation, MeterTube, Outage, Specification
+from calibrations.register.models import (
+    PLATE,
+    Constants,
+    Installation,
+    MeterTube,
+    Outage,
+    Specification,
+)
 from metrology import units
 
 Kind = LogbookEntry.Kind
@@ -22,7 +29,7 @@ Before = Mapping[str, Any]
 
 def _installation(stay: Installation, before: Before, action: str) -> Entries:
     position = stay.position
-    kind = Kind.PLATE if position.kind == "orifice-plate" else Kind.SWAP
+    kind = Kind.PLATE if position.kind == PLATE else Kind.SWAP
     if action == "installed":
         yield event(position, kind, f"{stay.instrument} fitted at {position}.", stay.installed_on)
     if action in ("installed", "removed"):

@@ -4,8 +4,7 @@ from django.db.models import QuerySet
 
 from calibrations.core.access import Actor, visible
 from calibrations.core.models import Site, User
-from calibrations.oversight.models import Dispensation, Finding, LogbookEntry
-from calibrations.oversight.services.logbook import STAFF
+from calibrations.oversight.models import STAFF, Dispensation, Finding, LogbookEntry
 
 
 def logbook(user: Actor) -> QuerySet[LogbookEntry]:

@@ -8,8 +8,7 @@ from calibrations.core import writes
 from calibrations.core.access import has_role
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.models import Role, Site, User
-from calibrations.oversight.models import Finding
-from calibrations.oversight.services.logbook import STAFF
+from calibrations.oversight.models import STAFF, Finding
 from calibrations.register.models import Station
 
 FIELDS = ("title", "detail", "owner", "due_on")

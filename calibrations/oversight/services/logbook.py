@@ -5,12 +5,9 @@ from typing import Any
 from calibrations.core import clock, writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
-from calibrations.core.models import Role
-from calibrations.oversight.models import MAX_TEXT, LogbookEntry
+from calibrations.oversight.models import MAX_TEXT, STAFF, LogbookEntry
 from calibrations.register.models import MeterTube, Position, Station
 from calibrations.register.services.plant import require_past
-
-STAFF = (Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
 
 
 def add_note(

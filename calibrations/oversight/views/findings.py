@@ -9,10 +9,9 @@ from calibrations.core import forms
 from calibrations.core import selectors as core
 from calibrations.core.models import Role, Site
 from calibrations.core.views.generic import Request, find, form_page, page_of
-from calibrations.oversight.models import Finding
+from calibrations.oversight.models import STAFF, Finding
 from calibrations.oversight.selectors import registers
 from calibrations.oversight.services import findings as services
-from calibrations.oversight.services.logbook import STAFF
 from calibrations.register.models import Station
 
 HINTS = {

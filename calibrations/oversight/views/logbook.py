@@ -9,7 +9,7 @@ from django.urls import reverse
 from calibrations.core import forms
 from calibrations.core.access import has_role
 from calibrations.core.views.generic import Request, filters, find, form_page, page_of
-from calibrations.oversight.models import LogbookEntry
+from calibrations.oversight.models import STAFF, LogbookEntry
 from calibrations.oversight.selectors import history, registers
 from calibrations.oversight.services import logbook as services
 from calibrations.register.models import MeterTube, Station
@@ -31,7 +31,7 @@ def logbook(request: Request, pk: int) -> HttpResponse:
         "station": station,
         "form": form,
         "page": page_of(request, rows.prefetch_related("corrections")),
-        "may_write": has_role(request.user, station.site_id, *services.STAFF),
+        "may_write": has_role(request.user, station.site_id, *STAFF),
     }
     return render(request, "oversight/logbook.html", values)
 
@@ -59,11 +59,11 @@ def _note_page(request: Request, station: Station, corrects: LogbookEntry | None
 
 
 def add_note(request: Request, pk: int) -> HttpResponse:
-    return _note_page(request, find(request, Station, pk, *services.STAFF), None)
+    return _note_page(request, find(request, Station, pk, *STAFF), None)
 
 
 def correct(request: Request, pk: int) -> HttpResponse:
-    entry = find(request, LogbookEntry, pk, *services.STAFF)
+    entry = find(request, LogbookEntry, pk, *STAFF)
     return _note_page(request, entry.station, entry)
 
 

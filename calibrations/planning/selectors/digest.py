@@ -14,13 +14,13 @@ from calibrations.checks.models import Record, State
 from calibrations.checks.selectors import due, records
 from calibrations.core import clock
 from calibrations.core.models import Role, Site, User
+from calibrations.oversight.models import STAFF
 from calibrations.planning.models import DigestDay, Reminders
 from metrology import rota
 
 # Hours on the site's clock. A digest that could not be sent by noon is left out.
 MORNING = range(6, 12)
 LISTED = 30
-STAFF = (Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
 
 
 @dataclass(frozen=True)

@@ -83,5 +83,4 @@ class ApprovedPlateViewSet(Creates, SiteRows):
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        found, values = self.get_object(), self.read(ReasonInput)
-        return self.show(plates.withdraw_plate(found, by=self.user, **values))
+        return self.apply(plates.withdraw_plate, ReasonInput)

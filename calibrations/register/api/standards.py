@@ -81,14 +81,12 @@ class StandardCertificateViewSet(Creates, SiteRows):
     @file.mapping.post
     def add_file(self, request: Request, pk: str) -> Response:
         """Add the laboratory's file, once."""
-        found = self.get_object()
-        return self.show(standards.file_certificate(found, by=self.user, **self.read(FileInput)))
+        return self.apply(standards.file_certificate, FileInput)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        found, values = self.get_object(), self.read(ReasonInput)
-        return self.show(standards.withdraw_certificate(found, by=self.user, **values))
+        return self.apply(standards.withdraw_certificate, ReasonInput)
 
 
 class StandardFaultSerializer(EditableRow):
@@ -109,8 +107,7 @@ class StandardFaultViewSet(Creates, SiteRows):
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        found, values = self.get_object(), self.read(ReasonInput)
-        return self.show(standards.withdraw_fault(found, by=self.user, **values))
+        return self.apply(standards.withdraw_fault, ReasonInput)
 
 
 class StandardsQuery(PageQuery):

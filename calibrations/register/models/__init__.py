@@ -1,4 +1,5 @@
 from calibrations.register.models.instruments import (
+    PLATE,
     ApprovedPlate,
     Calorimeter,
     Constants,
@@ -23,6 +24,7 @@ from calibrations.register.models.standards import (
 )
 
 __all__ = [
+    "PLATE",
     "SCALE_FIELDS",
     "ApprovedPlate",
     "Calorimeter",

@@ -12,6 +12,8 @@ from calibrations.register.models.plant import MeterTube, Position
 from metrology.fields import Field
 from metrology.kinds import KINDS, TUBE_CONSTANTS
 
+PLATE = "orifice-plate"
+
 
 def instrument_kinds() -> list[tuple[str, str]]:
     return [(kind.name, kind.label) for kind in KINDS.values() if kind.has_instrument]

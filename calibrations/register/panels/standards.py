@@ -3,10 +3,9 @@ from typing import Any
 from calibrations.core import selectors as core
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.views.generic import Request
-from calibrations.register.models import Instrument, MeterTube, ReferenceStandard
+from calibrations.register.models import PLATE, Instrument, MeterTube, ReferenceStandard
 from calibrations.register.selectors import plant as selectors
 from calibrations.register.selectors.shelf import standings
-from calibrations.register.services.plates import PLATE
 
 menu_item(62, "Standards", "standards", more=True)
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Prefetch, Q, QuerySet
 
 from calibrations.register.models import (
+    PLATE,
     ApprovedPlate,
     Installation,
     Instrument,
@@ -27,17 +28,18 @@ def with_present(rows: QuerySet[Any]) -> QuerySet[Any]:
 
 def spares(position: Position) -> QuerySet[Instrument]:
     fitting = Instrument.objects.filter(site=position.site_id, kind=position.kind, retired=False)
-    if (
-        position.kind == "orifice-plate"
-        and position.tube
-        and position.tube.approved_plates.exists()
-    ):
+    if position.kind == PLATE and position.tube and position.tube.approved_plates.exists():
         fitting = fitting.filter(pk__in=approved_plates(position.tube).values("instrument"))
     return fitting.exclude(pk__in=open_installations().values("instrument"))
 
 
 def approved_plates(tube: MeterTube | int) -> QuerySet[ApprovedPlate]:
     return ApprovedPlate.objects.filter(tube=tube, withdrawn=False).select_related("instrument")
+
+
+def unapproved_plates(tube: MeterTube) -> QuerySet[Instrument]:
+    held = Instrument.objects.filter(site=tube.site_id, kind=PLATE, retired=False)
+    return held.exclude(pk__in=approved_plates(tube).values("instrument"))
 
 
 def outages_covering(position: Any, tube: Any, station: Any) -> QuerySet[Outage]:

@@ -10,7 +10,15 @@ from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, Site
 from calibrations.register import signals
-from calibrations.register.models import Constants, Installation, Instrument, MeterTube, Position
+from calibrations.register.models import (
+    PLATE,
+    ApprovedPlate,
+    Constants,
+    Installation,
+    Instrument,
+    MeterTube,
+    Position,
+)
 from calibrations.register.services import plates
 from calibrations.register.services.plant import ambiguous, require_past
 from metrology import fields
@@ -108,6 +116,15 @@ def install_new(
             reason=reason,
             approve=approve,
         )
+
+
+def approve_new_plate(
+    *, by: Actor, tube: MeterTube, reason: str = "", **values: Any
+) -> ApprovedPlate:
+    """Add an orifice plate to the register and to a tube's list, in one step."""
+    with writes.acting(by, tube.site, Role.MANAGER):
+        new = create_instrument(by=by, site=tube.site, kind=PLATE, **values)
+        return plates.approve_plate(by=by, tube=tube, instrument=new, reason=reason)
 
 
 def change_installation(

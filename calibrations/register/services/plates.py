@@ -4,10 +4,8 @@ from calibrations.core import writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
-from calibrations.register.models import ApprovedPlate, Installation, Instrument, MeterTube
+from calibrations.register.models import PLATE, ApprovedPlate, Installation, Instrument, MeterTube
 from calibrations.register.selectors import plant as selectors
-
-PLATE = "orifice-plate"
 
 
 def approve_plate(

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from django import forms as django_forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -16,6 +16,7 @@ from calibrations.core.errors import Forbidden, Refused
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, filters, find, form_page, page_of
 from calibrations.register.models import (
+    PLATE,
     Constants,
     Installation,
     Instrument,
@@ -26,7 +27,6 @@ from calibrations.register.models import (
 from calibrations.register.models.instruments import instrument_kinds
 from calibrations.register.selectors import plant as selectors
 from calibrations.register.services import instruments as services
-from calibrations.register.services.plates import PLATE
 
 IDENTITY = ("maker", "model", "serial")
 
@@ -81,14 +81,20 @@ def edit_instrument(request: Request, pk: int) -> HttpResponse:
     return form_page(request, f"Edit {found}", fields, change, back=found, editing=found)
 
 
+def known_or_new(known: QuerySet[Instrument]) -> forms.Fields:
+    """Fields that choose one of some instruments, or name a new one."""
+    fields = forms.model_fields(Instrument, IDENTITY)
+    if not known:
+        return fields
+    for field in fields.values():
+        field.required = False
+    choice = forms.choice_of(known, required=False, empty_label="A new one, named below")
+    return {"instrument": choice, **fields}
+
+
 def install(request: Request, pk: int) -> HttpResponse:
     position = find(request, Position, pk, Role.MANAGER)
-    fields = forms.model_fields(Instrument, IDENTITY)
-    if spares := selectors.spares(position):
-        for field in fields.values():
-            field.required = False
-        spare = forms.choice_of(spares, required=False, empty_label="A new one, named below")
-        fields = {"instrument": spare} | fields
+    fields = known_or_new(selectors.spares(position))
     fields |= forms.model_fields(Installation, ["installed_on"])
     if position.kind == PLATE and position.tube and position.tube.approved_plates.exists():
         fields["approve"] = django_forms.BooleanField(

@@ -5,35 +5,28 @@ from typing import Any
 
 from django.http import HttpResponse
 
-from calibrations.core import forms, writes
+from calibrations.core import forms
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, find, form_page
 from calibrations.register.models import ApprovedPlate, Instrument, MeterTube
 from calibrations.register.selectors import plant as selectors
 from calibrations.register.services import instruments, plates
-from calibrations.register.views.instruments import IDENTITY
+from calibrations.register.views.instruments import known_or_new
 
 
 def approve_plate(request: Request, pk: int) -> HttpResponse:
     tube, by = find(request, MeterTube, pk, Role.MANAGER), request.user
-    held = Instrument.objects.filter(site=tube.site_id, kind=plates.PLATE, retired=False)
-    fields = forms.model_fields(Instrument, IDENTITY)
-    if others := held.exclude(pk__in=selectors.approved_plates(tube).values("instrument")):
-        for field in fields.values():
-            field.required = False
-        known = forms.choice_of(others, required=False, empty_label="A new one, named below")
-        fields = {"instrument": known} | fields
+    fields = known_or_new(selectors.unapproved_plates(tube))
     fields["reason"] = forms.reason_field(required=False)
 
     def approve(reason: str, instrument: Instrument | None = None, **identity: Any) -> None:
-        if instrument and any(identity.values()):
+        if instrument is None:
+            instruments.approve_new_plate(by=by, tube=tube, reason=reason, **identity)
+        elif any(identity.values()):
             raise Refused("Choose a plate or name a new one, not both.")
-        with writes.acting(by, tube.site, Role.MANAGER):
-            plate = instrument or instruments.create_instrument(
-                by=by, site=tube.site, kind=plates.PLATE, **identity
-            )
-            plates.approve_plate(by=by, tube=tube, instrument=plate, reason=reason)
+        else:
+            plates.approve_plate(by=by, tube=tube, instrument=instrument, reason=reason)
 
     title = f"Approve an orifice plate for {tube.station}, {tube}"
     return form_page(request, title, fields, approve, back=tube, then=tube, button="Approve it")

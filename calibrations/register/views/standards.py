@@ -31,10 +31,6 @@ from metrology.kinds import KINDS
 CARRIED = ("laboratory", "accreditation", "range_low", "range_high", "unit", "national_standard")
 
 
-def _address(instrument_id: int) -> str:
-    return reverse("standard", args=[instrument_id])
-
-
 def standards(request: Request) -> HttpResponse:
     values = {
         "standings": standings(core.sites(request.user)),
@@ -155,7 +151,7 @@ def report_fault(request: Request, pk: int) -> HttpResponse:
 
 def withdraw_fault(request: Request, pk: int) -> HttpResponse:
     found = find(request, StandardFault, pk, Role.MANAGER)
-    page = _address(found.instrument_id)
+    page = reverse("standard", args=[found.instrument_id])
     return form_page(
         request,
         f"Withdraw the {found}",

@@ -1,5 +1,3 @@
-"""Search and labels."""
-
 from datetime import date
 
 from calibrations.planning.selectors.labels import labels
