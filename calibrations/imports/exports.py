@@ -24,10 +24,9 @@ from calibrations.imports.formats.text import guarded
 from calibrations.imports.layouts import REGISTER
 from calibrations.imports.points import points_of
 from calibrations.imports.register_rows import IDENTITY, NUMBERS
-from calibrations.register.models import Installation, Position
+from calibrations.register.models import PLATE, Installation, Position
 from calibrations.register.selectors.history import PositionHistory
 from calibrations.register.selectors.plant import approved_plates
-from calibrations.register.services.plates import PLATE
 from metrology.procedure import CALIBRATION
 from metrology.readings import PHASES
 
