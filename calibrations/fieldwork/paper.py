@@ -1,6 +1,5 @@
 """A check's form as it is laid out away from the browser: in a workbook, or on paper."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,9 +15,7 @@ from metrology.fields import Field
 from metrology.readings import MAX_ROWS, PhaseName
 from metrology.scale import Scale
 
-Kind = Literal["number", "text", "long", "choice", "tick", "date", "time"]
-TICKED = "on"
-TICKS = ((TICKED, "Yes"), ("", "No"))
+Kind = Literal["number", "text", "long", "choice", "date", "time"]
 SPARE_ROWS, FEWEST_ROWS = 2, 5
 
 
@@ -33,12 +30,6 @@ class Entry:
     choices: tuple[tuple[str, str], ...] = ()
     help: str = ""
     planned: bool = False
-    # Where a field takes several values, each is a tick of its own, which posts this.
-    option: str = ""
-
-    @property
-    def key(self) -> str:
-        return f"{self.name}={self.option}" if self.option else self.name
 
     def shown(self, value: str) -> str:
         return dict(self.choices).get(value, value)
@@ -66,8 +57,7 @@ class Paper:
         ]
         self.columns = [_declared(field, scale) for field in self.procedure.columns]
         form = forms.build(details.fields(record), initial=details.initial(record))
-        self.details = [entry for field in form.visible_fields() for entry in _detail(field)]
-        self.hidden = {field.name: _text(field) for field in form.hidden_fields()}
+        self.details = [_detail(field) for field in form]
 
     def tables(self) -> list[Table]:
         tables = []
@@ -104,23 +94,13 @@ def _text(bound: django_forms.BoundField) -> str:
     return str((value[0] if value else "") if isinstance(value, list) else value or "")
 
 
-def _detail(bound: django_forms.BoundField) -> Iterator[Entry]:
+def _detail(bound: django_forms.BoundField) -> Entry:
     field: Any = bound.field
     name, label, hint = bound.name, str(bound.label), str(bound.help_text)
-    choices = tuple((str(value), str(text)) for value, text in getattr(field, "choices", ()))
-    if isinstance(field, django_forms.FileField):
-        return
-    if getattr(field.widget, "allow_multiple_selected", False):
-        chosen = {str(value) for value in bound.value() or ()}
-        for value, text in choices:
-            ticked = TICKED if value in chosen else ""
-            yield Entry(name, f"{label}: {text}", "tick", ticked, TICKS, option=value)
-    elif isinstance(field.widget, django_forms.CheckboxInput):
-        yield Entry(name, label, "tick", TICKED if bound.value() else "", TICKS, hint)
-    elif hasattr(field, "choices"):
-        listed = tuple(choice for choice in choices if choice[0])
-        yield Entry(name, label, "choice", _text(bound), listed, hint)
-    else:
-        kinds: dict[str, Kind] = {"date": "date", "time": "time", "textarea": "long"}
-        kind = kinds.get(getattr(field.widget, "input_type", "textarea"), "text")
-        yield Entry(name, label, kind, _text(bound), help=hint)
+    if isinstance(field, details.StandardChoice):
+        listed: Any = field.choices
+        choices = tuple((str(value), text) for value, text in listed if value)
+        return Entry(name, label, "choice", _text(bound), choices, hint)
+    kinds: dict[str, Kind] = {"date": "date", "time": "time", "textarea": "long"}
+    kind = kinds.get(getattr(field.widget, "input_type", "textarea"), "text")
+    return Entry(name, label, kind, _text(bound), help=hint)

@@ -51,13 +51,9 @@ def _check(paper: Paper) -> Iterator[Flowable]:
 
 
 def _written(entry: Entry, value: str) -> Any:
-    if entry.kind == "tick":
-        text = "☑" if value else "☐"
-    elif entry.choices and not value and sum(len(label) for _, label in entry.choices) < 70:
+    if entry.choices and not value and sum(len(label) for _, label in entry.choices) < 70:
         return style.paragraph(" / ".join(label for _, label in entry.choices), style.SMALL)
-    else:
-        text = entry.shown(value)
-    return style.paragraph(text)
+    return style.paragraph(entry.shown(value))
 
 
 def _grid(rows: list[list[Any]], widths: Sequence[float], *more: Any, **options: Any) -> Table:

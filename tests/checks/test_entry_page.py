@@ -154,3 +154,11 @@ def test_readings_for_a_discarded_draft_become_one_new_draft(plant, browse):
     assert "Keep mine as a new draft" in client.post(url, data).text
     assert len({client.post(url, data | {"action": "new-draft"}).url for _ in range(2)}) == 1
     assert Record.objects.get(state="draft").readings["as_found"][1]["read"] == "8.017"
+
+
+def test_a_laboratorys_results_kept_as_a_new_draft_are_still_the_laboratorys(plant, browse):
+    stated = {"name": "Laboratory B", "certificate": "B-77"}
+    record = drafts.start(plant.position, by=plant.technician, laboratory=stated)
+    drafts.discard(record, by=plant.manager)
+    browse(plant.technician).post(f"/records/{record.pk}/enter/", form(record, action="new-draft"))
+    assert Record.objects.get(state="draft").laboratory == stated

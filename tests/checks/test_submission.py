@@ -100,6 +100,14 @@ def test_a_swap_under_a_draft_keeps_the_readings_and_asks(plant):
     assert record.context["instrument"]["serial"] == "S-PDT-1"
 
 
+def test_a_revision_on_the_day_of_a_swap_stays_with_its_instrument(plant):
+    record = plant.check()
+    plant.fit(plant.position, "NEW", DAY)
+    revision = drafts.revise(record, by=plant.technician, reason="The tolerance was mistyped")
+    submission.submit(revision, by=plant.technician, use_register=True)
+    assert revision.instrument.serial == revision.context["instrument"]["serial"] == "S-PDT-1"
+
+
 def test_a_check_needs_an_instrument_on_its_day(plant):
     with pytest.raises(Refused, match="first was installed on 2023-01-01"):
         plant.check(date(2022, 12, 31))

@@ -159,6 +159,9 @@ def test_an_emptier_copy_of_a_workbook_erases_nothing(desk):
     desk.upload(submit=False)
     read_cell(desk.sheet, 8).value = None
     assert (desk.upload()[0], desk.read(8)) == ("refused", "4.000")
+    desk.upload(replace=True, submit=False)
+    read_cell(desk.sheet, 7).value = None
+    assert (desk.upload()[0], desk.read(7), desk.read(8)) == ("refused", "8.000", None)
 
 
 def test_a_prefilled_date_that_has_passed_must_be_confirmed(desk, monkeypatch):

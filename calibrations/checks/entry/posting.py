@@ -116,6 +116,9 @@ def keep_as_new(closed: Record, data: QueryDict, *, by: User) -> Record:
         by=by,
         procedure=closed.procedure,
         schedule=held.filter(series=closed.series).first(),
+        # An outside laboratory's results must not become the technician's own.
+        laboratory=closed.laboratory,
+        series=closed.series,
         key=canonical.digest([closed.key, by.pk, posted_readings(data)]),
     )
     fresh = data.copy()

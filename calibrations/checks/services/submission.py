@@ -136,6 +136,10 @@ def _from_register(
     record: Record, instrument: Instrument | None, *, accepted: bool
 ) -> dict[str, Any]:
     history, on = PositionHistory(record.position), record.performed_on
+    fitted = [stay.instrument for stay in history.installed(on)]
+    if instrument is None and record.supersedes_id and record.instrument in fitted:
+        # On the day of a swap there are two, and which was checked is already settled.
+        instrument = record.instrument
     stay = context.installation_on(history, on, instrument)
     procedure, settings = record.declaration, record.context["settings"]
     copy = context.copy_of(history, on, stay, procedure, settings, but=record.supersedes_id)

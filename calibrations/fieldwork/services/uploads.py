@@ -91,27 +91,22 @@ def _record_of(sheet: "Worksheet", by: User) -> Record:
 def _as_posted(sheet: "Worksheet", paper: Paper, filled: "Filled", *, replace: bool) -> QueryDict:
     """Where a cell cannot be read, or a detail is not on the sheet, the draft's value stands."""
     record, data = paper.record, QueryDict(mutable=True)
-    data.update(paper.hidden)
-    for entry in paper.details:
-        value = filled.values.get(entry.key, entry.value)
-        if value or entry.kind != "tick":
-            data.appendlist(entry.name, entry.option or value)
-    stored, details = posting.cells(record.readings), {entry.key for entry in paper.details}
+    details = {entry.name: filled.values.get(entry.name, entry.value) for entry in paper.details}
+    stored = posting.cells(record.readings)
     typed = {key: stored[key] for key in filled.faults if key in stored}
     typed |= {key: text for key, text in filled.values.items() if text and key not in details}
-    data.update(typed)
+    data.update(details | typed)
     data["version"] = str(record.version if replace else sheet.stamp.version)
     # A workbook may be mended and sent again, but an emptier copy of it is treated as stale.
-    emptier = record.version != sheet.stamp.version and stored.keys() - typed.keys()
+    emptier = not replace and record.version != sheet.stamp.version and stored.keys() - typed.keys()
     data["editor"] = f"{sheet.stamp.download}{'-' if emptier else ''}"
     return data
 
 
 def _doubt_of_date(sheet: "Worksheet", record: Record, data: QueryDict) -> list[str]:
     day = data.get("performed_on")
-    if record.state != State.DRAFT or not sheet.stamp.assumed_date == day != str(
-        record.site.today()
-    ):
+    doubtful = day == sheet.stamp.assumed_date and day != str(record.site.today())
+    if record.state != State.DRAFT or not doubtful:
         return []
     return [f"Its date, {day}, is still the one filled in for you. Correct it, or confirm it."]
 

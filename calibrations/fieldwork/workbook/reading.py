@@ -7,15 +7,12 @@ from datetime import date, datetime, time
 from openpyxl.utils import get_column_letter
 
 from calibrations.core.errors import Refused
-from calibrations.fieldwork.paper import TICKED, Entry, Paper
+from calibrations.fieldwork.paper import Entry, Paper
 from calibrations.fieldwork.workbook import END, ENTRIES, ENTRY_HEADING, Stamp
 from calibrations.fieldwork.workbook.cells import Cell, Grid, grids_of
 from metrology.fields import MAX_TEXT
 from metrology.readings import MAX_ROWS, PHASES, PhaseName
 
-_TICKS = dict.fromkeys(("y", "x", "true", "1", "✓"), TICKED) | dict.fromkeys(
-    ("n", "false", "0"), ""
-)
 _AGAIN = "Download the workbook again, and paste the readings into it."
 
 
@@ -66,7 +63,7 @@ def _bare(label: str) -> str:
 
 @dataclass
 class Filled:
-    """By an entry's key, or a reading's field name: what it holds, its cell, and any fault."""
+    """By the name of each of the form's fields: what it holds, its cell, and any fault."""
 
     values: dict[str, str] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
@@ -83,7 +80,7 @@ class Filled:
 
 def read(sheet: Worksheet, paper: Paper) -> Filled:
     filled, grid = Filled(), sheet.grid
-    entries = {entry.key: entry for entry in [*paper.conditions, *paper.details]}
+    entries = {entry.name: entry for entry in [*paper.conditions, *paper.details]}
     column = 0
     for row, mark in sheet.marks.items():
         if mark == ENTRIES:
@@ -92,11 +89,8 @@ def read(sheet: Worksheet, paper: Paper) -> Filled:
             raise Refused(f'"{entries[mark].label}" is on the sheet twice. Delete row {row}.')
         elif mark in entries and column:
             filled.take(mark, entries[mark], grid, row, column)
-        elif "=" in mark and _folded(grid[row].get(column, Cell("")).value) not in ("", "no"):
-            filled.places[mark] = grid[row][column].place
-            filled.faults[mark] = "This can no longer be chosen."
     for entry in paper.conditions:
-        if entry.key not in filled.places:
+        if entry.name not in filled.places:
             raise Refused(f'The row for "{entry.label}" was deleted or moved. {_AGAIN}')
     for phase in PHASES:
         _read_table(sheet, phase, paper.columns, filled)
@@ -150,8 +144,7 @@ def _posted(cell: Cell, entry: Entry) -> str:
         )
     text = value.strip()
     if entry.choices and text:
-        known = _TICKS if entry.kind == "tick" else {}
-        known = known | {_folded(name): name for name, _ in entry.choices}
+        known = {_folded(name): name for name, _ in entry.choices}
         known |= {_folded(label): name for name, label in entry.choices}
         # A label's closing note, as in "(out of date)", may have come or gone since the download.
         bare = [name for name, label in entry.choices if _bare(label) == _bare(text)]

@@ -74,7 +74,7 @@ class _Writer:
 
     def write(self, paper: Paper, order: int, download: str) -> None:
         record, sheet = paper.record, self.sheet
-        values = posting.cells(record.readings) | {e.key: e.value for e in paper.details}
+        values = posting.cells(record.readings) | {e.name: e.value for e in paper.details}
         assumed = str(record.performed_on) if posting.date_is_assumed(record) else ""
         identity = record.site.code, record.key, record.version
         stamp = Stamp(*identity, order, download, digest_of(values), assumed)
@@ -112,7 +112,7 @@ class _Writer:
         if entries:
             self.headings(ENTRIES, title, [ENTRY_HEADING])
         for entry in entries:
-            self.line(entry.key, entry.label).alignment = Alignment(wrap_text=True, vertical="top")
+            self.line(entry.name, entry.label).alignment = Alignment(wrap_text=True, vertical="top")
             self.box(VALUES, entry, entry.value)
             last = VALUES + {"long": 4, "text": 1, "choice": 2}.get(entry.kind, 0)
             lines = max(len(entry.label) // 36 + 1, 4 * (entry.kind == "long"))

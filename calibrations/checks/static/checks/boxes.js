@@ -40,13 +40,8 @@ export function fill(kept, except) {
   }
   for (const box of form.querySelectorAll("input:not([type=file]), select, textarea")) {
     if (!isTyped(box.name) || box === except) continue;
-    const texts = wanted.getAll(box.name);
-    if (box.type === "checkbox" || box.type === "radio") {
-      box.checked = texts.includes(box.value);
-    } else if (box.multiple) {
-      for (const option of box.options) option.selected = texts.includes(option.value);
-    } else if (texts.length && box.value !== texts[0]) {
-      box.value = texts[0];
+    if (wanted.has(box.name) && box.value !== wanted.get(box.name)) {
+      box.value = wanted.get(box.name);
       box.closest("details")?.setAttribute("open", "");
     }
   }
