@@ -162,12 +162,17 @@ STORAGES = {
 
 REDIS_URL = env.str("REDIS_URL", default="")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
-# A frozen broker must fail at once: the job's row is safe, and the sweeper sends it again.
-CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, float] = (
-    {"max_retries": 0, "socket_timeout": 1, "socket_connect_timeout": 1}
-    if REDIS_URL
-    else {"polling_interval": 0.05}
-)
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, float] = {"polling_interval": 0.05}
+if REDIS_URL:
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        # A frozen broker must fail at once: the job's row is safe, and the sweeper sends it again.
+        "max_retries": 0,
+        "socket_timeout": 1,
+        "socket_connect_timeout": 1,
+        # An acknowledgement that fails in Redis keeps the worker's one slot for good, and it never
+        # asks for work again. The sweeper does what Redis's list of unacknowledged tasks would.
+        "ack_emulation": False,
+    }
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A job that has waited this many seconds is sent again, by a sweep four times as frequent.
 JOB_RESEND_SECONDS = env.float("ASFOUND_JOB_RESEND_SECONDS", default=60)

@@ -1,15 +1,12 @@
 """A Celery worker and the equal of its beat, as two threads of the process that starts them."""
 
 import logging
-import math
 import threading
 import time
 from typing import Any
 
-from celery.signals import task_postrun, task_prerun
 from celery.worker import state
 from django.conf import settings
-from django.db import close_old_connections
 
 from asfound.celery import app
 from calibrations.core import jobs
@@ -17,18 +14,6 @@ from calibrations.core import jobs
 log = logging.getLogger(__name__)
 LONGEST_STOP = 30
 _stopping = threading.Event()
-# When this worker last finished a task from the broker; infinite while it has one in hand.
-_heard = {"at": time.monotonic()}
-
-
-@task_prerun.connect
-def _busy(**signal: Any) -> None:
-    _heard["at"] = math.inf
-
-
-@task_postrun.connect
-def _idle(**signal: Any) -> None:
-    _heard["at"] = time.monotonic()
 
 
 def work() -> None:
@@ -60,18 +45,6 @@ def _beat() -> None:
             if time.monotonic() >= last_sent[name] + entry["schedule"]:
                 last_sent[name] = time.monotonic()
                 _send(entry["task"])
-        if time.monotonic() > _heard["at"] + 2 * settings.JOB_RESEND_SECONDS:
-            _work_without_the_broker()
-
-
-def _work_without_the_broker() -> None:
-    """Celery's consumer can stay deaf after Redis restarts. The jobs are rows, so do them here."""
-    try:
-        close_old_connections()
-        jobs.drain()
-    except Exception:
-        log.exception("Waiting jobs could not be run")
-    _heard["at"] = time.monotonic()
 
 
 def _send(task: str, **options: Any) -> None:

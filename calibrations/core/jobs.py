@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from celery import current_app, shared_task
@@ -90,6 +90,10 @@ def send(row: Job) -> bool:
     return True
 
 
+def _free(now: datetime) -> Q:
+    return Q(state=Job.State.WAITING) | Q(state=Job.State.RUNNING, send_again_at__lte=now)
+
+
 def run(job_id: int) -> None:
     """Claim a job and do it. One that is finished, or that another worker holds, is left."""
     row = Job.objects.filter(pk=job_id, state__in=UNFINISHED).first()
@@ -97,9 +101,7 @@ def run(job_id: int) -> None:
         return
     now, job_type = timezone.now(), _types.get(row.name)
     same = Job.objects.filter(pk=job_id, attempts=row.attempts)
-    free = same.filter(
-        Q(state=Job.State.WAITING) | Q(state=Job.State.RUNNING, send_again_at__lte=now)
-    )
+    free = same.filter(_free(now))
     if job_type is None or row.attempts >= MAX_ATTEMPTS:
         cause = "Its worker stopped each time." if job_type else "This release has no such job."
         free.update(state=Job.State.FAILED, error=cause)
@@ -148,8 +150,8 @@ def sweep(*, after_restart: bool = False) -> int:
 
 
 def drain(*, backlog: bool = True) -> list[Job]:
-    """Do the waiting jobs here and now, each once. Returns those that failed."""
-    waiting = Job.objects.filter(state=Job.State.WAITING).order_by("pk")
+    """Do the waiting and abandoned jobs here and now, each once. Returns those that failed."""
+    waiting = Job.objects.filter(_free(timezone.now())).order_by("pk")
     if not backlog:
         waiting = waiting.filter(backlog=False)
     last, first = 0, None

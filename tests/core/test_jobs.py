@@ -72,8 +72,7 @@ def test_a_dead_workers_job_is_taken_up_when_its_lease_ends(sent):
     jobs.run(row.pk)
     assert done == []
     make_overdue()
-    jobs.run(row.pk)
-    assert done == [0.5]
+    assert (jobs.drain(), done) == ([], [0.5])
 
 
 def test_a_job_that_keeps_failing_stops_with_its_cause(sent):

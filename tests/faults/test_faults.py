@@ -59,6 +59,23 @@ def test_redis_stopped_frozen_and_emptied(scaled, redis):
             scaled.assert_whole()
 
 
+def test_a_worker_whose_job_ends_while_redis_is_down_works_on(scaled, redis):
+    with scaled.command.running("serve") as server, scaled.command.running("worker") as worker:
+        scaled.address = server.address
+        worker.send_signal(signal.SIGSTOP)
+        scaled.submit(1)
+        with scaled.holding_the_site():
+            worker.send_signal(signal.SIGCONT)
+            until(lambda: scaled.count("core_job", "state = 'running'"))
+            redis.stop()
+        until(lambda: scaled.count("core_job", "state = 'done'"))
+        # Redis stays away while the worker acknowledges the task.
+        assert scaled.call("manager", "status/")[1]["broker_answers"] is False
+        scaled.submit(2)
+        redis.start()
+        scaled.assert_whole()
+
+
 def test_the_server_killed_in_the_middle_of_an_import(embedded):
     days = [DAY - timedelta(n) for n in range(700)]
     rows = (f"PDT-1,{day},as-found,{n},{4 + 0.064 * n:.3f}\n" for day in days for n in range(15))
