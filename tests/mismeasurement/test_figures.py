@@ -9,6 +9,7 @@ from calibrations.mismeasurement.models import Case
 from calibrations.mismeasurement.selectors.quantities import metered as metered_on
 from calibrations.mismeasurement.selectors.statement import work_out
 from calibrations.mismeasurement.services import cases, quantities
+from calibrations.register.services import instruments
 from calibrations.register.services import plant as register
 from metrology import mismeasurement
 from tests.analysis import tubes
@@ -127,10 +128,19 @@ def test_a_low_cell_that_is_out_of_range_at_normal_flow_has_no_effect(metered):
     assert (found["flow_error_percent"], found["reportable"]) == ("0.000000", False)
 
 
-def test_a_meter_is_corrected_from_the_factor_that_was_in_use(plant):
+@pytest.mark.parametrize("k_factor", ["5000", "5010"])
+def test_a_meter_is_corrected_from_the_factor_that_was_in_use(plant, k_factor):
+    """It gave 5010 pulses a m³ and then 5035.05, whether or not the first was entered."""
     position = tubes.turbine(plant)
     settings.set_operating_point(plant.tube, by=plant.manager, **tubes.TURBINE)
     tubes.prove(plant, position, DAY, 50_100)
+    instruments.set_constants(
+        by=plant.manager,
+        instrument=position.installations.get().instrument,
+        effective_from=after(1),
+        values={"k_factor": k_factor},
+        reason="Proved",
+    )
     found = figures(tubes.prove(plant, position, after(30), 50_350.5))
     assert (found["flow_error_percent"], found["days"]) == ("0.500000", 15)
 

@@ -48,7 +48,7 @@ def of_case(case: Case, last_good: Record | None) -> Effect:
     if case.error_percent:
         effect.error_percent, effect.error_basis = Decimal(case.error_percent), "Stated."
     elif factor := meter_factor(record.results, "as_found"):
-        _of_meter(effect, factor, last_good)
+        _of_meter(effect, record, factor, last_good)
     elif kind in BYSTANDERS:
         effect.error_percent, effect.error_basis = Decimal(0), "No fiscal quantity rests on it."
     elif name and tube:
@@ -78,11 +78,17 @@ def of_case(case: Case, last_good: Record | None) -> Effect:
     return effect
 
 
-def _of_meter(effect: Effect, factor: Decimal, last_good: Record | None) -> None:
-    in_use = meter_factor(last_good.results, "as_left") if last_good else None
-    effect.error_percent = _exact(mismeasurement.factor_error_percent(in_use or Decimal(1), factor))
-    before = f"{in_use} from the proving before" if in_use else "1, since none was proved before"
-    effect.error_basis = f"The meter factor was found to be {factor}. That in use was {before}."
+def _of_meter(effect: Effect, record: Record, factor: Decimal, last_good: Record | None) -> None:
+    in_use, basis = Decimal(1), "1, since none was proved before"
+    if last_good and (proved := meter_factor(last_good.results, "as_left")):
+        in_use, basis = proved, f"{proved} from the proving before"
+        then, now = (each.context["constants"].get("k_factor") for each in (last_good, record))
+        # A meter factor holds only for the K-factor that it was proved against.
+        if then and now and Decimal(then) != Decimal(now):
+            in_use = proved * Decimal(now) / Decimal(then)
+            basis += f", multiplied by {now} / {then} for the K-factor entered since"
+    effect.error_percent = _exact(mismeasurement.factor_error_percent(in_use, factor))
+    effect.error_basis = f"The meter factor was found to be {factor}. That in use was {basis}."
 
 
 def _at_the_operating_point(effect: Effect, record: Record, duty: metering.Duty, name: str) -> None:
