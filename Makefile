@@ -13,8 +13,9 @@ test: $(READY) $(DCC_SCHEMA)
 	$(BIN)/pytest -n auto --maxprocesses 4 -q
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks.certificates
-	$(BIN)/python -m benchmarks.fleet
+	for name in calculations uncertainty analysis importing certificates fleet; do \
+		$(BIN)/python -m benchmarks.$$name || exit; \
+	done
 
 lint: $(READY)
 	$(BIN)/ruff check .

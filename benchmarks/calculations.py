@@ -7,10 +7,10 @@ from collections.abc import Callable
 from fluids.flow_meter import differential_pressure_meter_solver
 from pvtlib.metering import differential_pressure_flowmeters as pvtlib
 
+from benchmarks.measuring import report
 from metrology import calculations
 from metrology.flow import orifice, wet_gas
 
-TARGET = 2
 ORIFICE = {"pipe_diameter": 0.575, "bore": 0.33, "pressure": 43e5, "dp": 18750.0, "taps": "flange"}
 ORIFICE |= {"density": 38.2, "viscosity": 1.17e-5, "isentropic_exponent": 1.31}
 WET = {"pipe_diameter": 0.1, "throat_diameter": 0.06, "pressure": 60e5, "dp": 5e4}
@@ -63,14 +63,14 @@ def main() -> None:
             lambda: calculations.run("wet-gas", WET).results["gas_mass_flow"],
         ),
     }
-    print(f"Our time over theirs. The target for the solution is at most {TARGET}.")
     for name, library, theirs in (
         ("orifice", "fluids", fluids_orifice),
         ("orifice", "pvtlib", pvtlib_orifice),
         ("wet gas", "pvtlib", pvtlib_wet_gas),
     ):
         solution, whole = (ratio(call, theirs) for call in ours[name])
-        print(f"{name} against {library}: solution {solution:.2f}; with input checks {whole:.2f}")
+        report(f"{name.capitalize()}: times the solution in {library}", solution, most=2)
+        report("The same, with its inputs read and checked", whole)
 
 
 if __name__ == "__main__":

@@ -17,8 +17,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from benchmarks.pages import cpu
-from benchmarks.simulated import report
+from benchmarks.measuring import cpu, report
 from tests import servers
 from tests.tools import Command
 
@@ -99,7 +98,7 @@ def one_certificate(plant: Any) -> None:
     bare = bare_script(first)
     bare()
     ratio = statistics.median(cpu(lambda c=c: issue_certificate(c)) / cpu(bare) for c in rest)
-    report("One signed certificate: times the bare script", ratio, "at most 1.5", ratio <= 1.5)
+    report("One signed certificate: times the bare script", ratio, most=1.5)
     jobs.drain()
 
 
@@ -134,7 +133,7 @@ def main(count: int) -> None:
         plant = Plant()
         one_certificate(plant)
         one, two = (rate(plant, command, workers, count) for workers in (1, 2))
-        report("Two workers: times the rate of one", two / one, "at least 1.7", two / one >= 1.7)
+        report("Two workers: times the rate of one", two / one, least=1.7)
 
 
 if __name__ == "__main__":

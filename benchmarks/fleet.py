@@ -2,7 +2,7 @@
 
     python -m benchmarks.fleet [RECORDS] [FOLDER]
 
-Times are CPU time. Fleets that are already in FOLDER are used again, and not imported.
+Fleets that are already in FOLDER are used again, and not imported.
 """
 
 import json
@@ -12,41 +12,30 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import simulated
-from benchmarks.simulated import asfound, report
-
-BUDGET_MB = 300
+from benchmarks.measuring import asfound, embedded, imported, report
 
 
 def compare(what: str, small: tuple[float, float], large: tuple[float, float]) -> None:
-    growth = large[0] / small[0]
-    report(f"{what}: time for ten times the data", growth, "at most 12", growth <= 12)
-    for size, (_, memory) in (("smaller", small), ("larger", large)):
-        report(f"{what}: MB, {size} fleet", memory, f"under {BUDGET_MB}", memory < BUDGET_MB)
+    report(f"{what}: time for ten times the data", large[0] / small[0], most=12)
+    report(f"{what}: MB, smaller fleet", small[1], most=300)
+    report(f"{what}: MB, larger fleet", large[1], most=300)
 
 
 def build(folder: Path, records: int) -> tuple[float, float]:
-    table = folder.with_suffix(".csv")
-    asfound(folder, "import", simulated.written(table, simulated.register(records)))
-    return asfound(folder, "import", simulated.written(table, simulated.readings(records)))
+    imported(folder, simulated.register(records))
+    return imported(folder, simulated.readings(records))
 
 
 def pages(folders: list[Path]) -> None:
     command = [sys.executable, "-m", "benchmarks.pages"]
-    small, large = (
-        json.loads(subprocess.check_output(command, env=simulated.environment(folder)))
-        for folder in folders
-    )
+    small, large = (json.loads(subprocess.check_output(command, env=embedded(f))) for f in folders)
     for name, (relative, queries) in large["pages"].items():
+        before, fewer = small["pages"][name]
         # Each is a multiple of its own process's empty page, which cancels the machine's mood.
-        growth = relative / small["pages"][name][0]
-        more = queries - small["pages"][name][1]
-        report(f"{name}: time for ten times the data", growth, "at most 1.5", growth <= 1.5)
-        report(f"{name}: more queries than its {queries - more}", more, "0", not more)
-        report(f"{name}: times an empty page", relative, "at most 15", relative <= 15)
-    faster = large["statistics"]
-    report(
-        "Wilcox's table: times faster than NumPy on the points", faster, "at least 10", faster >= 10
-    )
+        report(f"{name}: time for ten times the data", relative / before, most=1.5)
+        report(f"{name}: more queries than its {fewer}", queries - fewer, most=0)
+        report(f"{name}: times an empty page", relative, most=15)
+    report("Wilcox's table: times faster than NumPy on the points", large["statistics"], least=10)
 
 
 def main(records: int, root: Path) -> None:

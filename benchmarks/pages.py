@@ -2,42 +2,18 @@
 
 import json
 import statistics
-import time
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from asfound import installation
+from benchmarks.measuring import cpu, queries, signed_in
 
-ROUNDS = 15
-
-
-def cpu(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
-def signed_in() -> Any:
-    from django.test import Client
-
-    from calibrations.core.access import COMMAND_LINE
-    from calibrations.core.models import Site, User
-    from calibrations.core.services import accounts
-
-    named = {"username": "technician", "name": "Technician", "role": "technician"}
-    user = User.objects.first() or accounts.create_user(
-        by=COMMAND_LINE, site=Site.objects.get(), password="for the benchmark", **named
-    )
-    client = Client(HTTP_HOST="localhost")
-    client.force_login(user)
-    return client
+ROUNDS = 31
+API_LISTS = ("records", "due", "positions", "instruments", "audit-entries")
 
 
 def pages() -> dict[str, tuple[float, int]]:
     """Each page's time as a multiple of the empty page's, and its queries."""
-    from django.db import connection
     from django.http import HttpResponse
-    from django.test.utils import CaptureQueriesContext
     from django.urls import path
 
     from asfound import urls
@@ -50,19 +26,14 @@ def pages() -> dict[str, tuple[float, int]]:
         "Due list": "/due/",
         "Record list": "/records/",
         "Instrument page": "/instruments/1/",
-        **{f"API {name}": f"/api/v1/{name}/" for name in ("records", "due", "positions")},
+        **{f"API {name}": f"/api/v1/{name}/" for name in API_LISTS},
     }
-    client, queries = signed_in(), {}
-    for name, address in addresses.items():
-        with CaptureQueriesContext(connection) as made:
-            assert client.get(address).status_code == 200, address
-        queries[name] = len(made)
-    rounds = [
-        {n: cpu(lambda a=a: client.get(a)) for n, a in addresses.items()} for _ in range(ROUNDS)
-    ]
+    fetch = signed_in()
+    work = {name: partial(fetch, address) for name, address in addresses.items()}
+    rounds = [{name: cpu(page) for name, page in work.items()} for _ in range(ROUNDS)]
     times = {name: statistics.median(one[name] for one in rounds) for name in addresses}
     empty = times.pop("Empty")
-    return {name: (seconds / empty, queries[name]) for name, seconds in times.items()}
+    return {name: (seconds / empty, queries(work[name])) for name, seconds in times.items()}
 
 
 def statistics_speed() -> float:

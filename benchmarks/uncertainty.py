@@ -1,8 +1,9 @@
 """What corrections and U add to deriving a record. The readings are simulated."""
 
-import time
 from typing import Any
 
+from benchmarks.measuring import cpu, report
+from benchmarks.simulated import STEPS
 from metrology import evaluation
 
 SCALE = {"range_low": "0", "range_high": "250", "unit": "mbar", "output": "4-20 mA"}
@@ -12,7 +13,6 @@ PLAIN = {
 }
 TESTER = {"name": "Tester", "field": "applied", "unit": "kPa", "range_low": "0", "range_high": "30"}
 TABLE = [{"at": str(at), "correction": f"0.000{at // 5}"} for at in range(0, 31, 5)]
-STEPS = [("up", n) for n in range(5)] + [("down", n) for n in (3, 2, 1, 0)]
 ROWS = [
     {"direction": way, "applied": f"{62.5 * n:g}", "read": f"{4 + 4 * n + row / 1000:.3f}"}
     for row, (way, n) in enumerate(STEPS)
@@ -21,16 +21,15 @@ READINGS = {"conditions": {"line_pressure": "42"}, "as_found": ROWS, "as_left": 
 
 
 def seconds(context: dict[str, Any]) -> float:
-    start = time.process_time()
-    for _ in range(100):
-        evaluation.derive("dp-transmitter", 1, READINGS, context)
-    return time.process_time() - start
+    return cpu(
+        lambda: [evaluation.derive("dp-transmitter", 1, READINGS, context) for _ in range(100)]
+    )
 
 
 def main() -> None:
     traced = PLAIN | {"standards": [TESTER | {"uncertainty": "0.01", "corrections": TABLE}]}
     plain, with_u = (min(seconds(context) for _ in range(3)) for context in (PLAIN, traced))
-    print(f"With a standard, its corrections and U: {with_u / plain:.1f} times as long as without")
+    report("A record with a standard, corrections and U: times one without", with_u / plain)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Context as Precision
 from decimal import Decimal, localcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 from metrology.curves import SAME_POINT
 from metrology.errors import InvalidInput
@@ -25,8 +25,7 @@ _KEPT = Precision(prec=6)
 _ROOT_12 = _WORKING.sqrt(12)
 
 
-@dataclass(frozen=True, slots=True)
-class Observed:
+class Observed(NamedTuple):
     """A row that gave a point, with the standards that served it by field."""
 
     values: Values

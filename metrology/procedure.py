@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from metrology import fields
 from metrology.fields import Field, Values
@@ -51,8 +51,7 @@ class Context:
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Point:
+class Point(NamedTuple):
     """A reference value and the instrument's, both in the scale's unit."""
 
     applied: Decimal

@@ -2,9 +2,10 @@
 
 import argparse
 import sys
+import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from asfound import console, installation
 from calibrations.core.errors import Refused
@@ -64,20 +65,28 @@ class _Progress:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def _read(path: Path) -> bytes:
+def _copy(path: Path, copy: IO[bytes]) -> None:
     from calibrations.imports.formats import grid
 
     try:
         with path.open("rb") as stream:
             grid.require_size(path.stat().st_size)
             # A pipe has no size, so one byte past the limit is enough to refuse it by.
-            return stream.read(grid.MAX_BYTES + 1)
+            content = stream.read(grid.MAX_BYTES + 1)
     except OSError as error:
         raise Refused(f"Cannot read {path}: {error.strerror}.") from None
+    copy.write(content)
+    copy.seek(0)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    content = _read(arguments.file)
+    # A copy, so that the file kept as evidence is the one that was read.
+    with tempfile.TemporaryFile() as copy:
+        _copy(arguments.file, copy)
+        _import(copy, arguments)
+
+
+def _import(content: IO[bytes], arguments: argparse.Namespace) -> None:
     installation.start()
     from calibrations.core.access import COMMAND_LINE
     from calibrations.imports.services import import_file

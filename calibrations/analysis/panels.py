@@ -1,12 +1,16 @@
+from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from calibrations.analysis.plots import control as control_plots
 from calibrations.analysis.plots import drift as drift_plots
 from calibrations.analysis.plots.marks import WIDE
 from calibrations.analysis.selectors import drift, k_factors, makes, overview, uncertainty
+from calibrations.core.models import User
 from calibrations.core.navigation import menu_item, panel
+from calibrations.core.prepared import prepared
 from calibrations.core.views.generic import Request
 from calibrations.register.models import Instrument, MeterTube, Position, Station
 from calibrations.register.selectors.plant import open_installations
@@ -26,9 +30,14 @@ def what_stands_out(request: Request, subject: None) -> Values:
     return {"makes": standing_out[:3]} if standing_out else None
 
 
+@prepared
+def _pressing(user: User, today: date) -> QuerySet[Any]:
+    return overview.pressing(drift.outlooks(user), today)
+
+
 @panel("home", 30, "analysis/home_drifting.html")
 def heading_out(request: Request, subject: None) -> Values:
-    rows = overview.pressing(drift.outlooks(request.user), timezone.localdate())[:SHOWN]
+    rows = _pressing(request.user, timezone.localdate())[:SHOWN]
     return {"rows": [drift.prospect(row) for row in rows]} if rows else None
 
 

@@ -1,9 +1,10 @@
 """Who may see and do what. Anything not granted here is closed."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import ForeignKey, Model, QuerySet
+from django.db.models.fields.related_lookups import RelatedIn
 
 from calibrations.core.errors import Forbidden
 from calibrations.core.models import Site, User
@@ -53,5 +54,16 @@ def visible(rows: QuerySet[M], to: Actor, *roles: str) -> QuerySet[M]:
     """The rows of the sites at which someone holds one of the roles, or any role."""
     if isinstance(to, System):
         return rows
-    column = "pk" if rows.model is Site else "site_id"
-    return rows.filter(**{f"{column}__in": to.site_ids(*roles)})
+    column = "pk__in" if rows.model is Site else f"site__{_MostlyIn.lookup_name}"
+    return rows.filter(**{column: to.site_ids(*roles)})
+
+
+@ForeignKey.register_lookup
+class _MostlyIn(RelatedIn):
+    """Tells SQLite that most rows pass. It would take the site's index, and read the whole site."""
+
+    lookup_name = "mostly_in"
+
+    def as_sqlite(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        sql, values = self.as_sql(compiler, connection)
+        return f"likely({sql})", values

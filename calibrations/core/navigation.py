@@ -7,9 +7,8 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
-from django.urls import reverse
 
-from calibrations.core import selectors
+from calibrations.core.addresses import address
 from calibrations.core.models import User
 
 
@@ -61,9 +60,9 @@ def context(request: HttpRequest) -> dict[str, Any]:
     # Functions, so that only the base template pays for them.
     def menu() -> list[dict[str, Any]]:
         items = [item for item in _menu if not item.roles or user.site_ids(*item.roles)]
-        return [{"label": i.label, "url": reverse(i.url_name), "more": i.more} for i in items]
+        return [{"label": i.label, "url": address(i.url_name), "more": i.more} for i in items]
 
     def simulated_sites() -> list[str]:
-        return list(selectors.sites(user).filter(simulated=True).values_list("name", flat=True))
+        return [site.name for site in user.sites if site.simulated]
 
     return {"menu": menu, "simulated_sites": simulated_sites}

@@ -18,7 +18,8 @@ from calibrations.core import canonical
 M = TypeVar("M", bound=models.Model)
 # Values of these columns go to the database as they are.
 _PLAIN = (models.CharField, models.TextField, models.IntegerField, models.ForeignKey)
-_AT_A_TIME = 200
+# SQLite keeps each distinct statement compiled, at some kilobytes a row.
+_AT_A_TIME = 40
 
 
 @cache

@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 
 from calibrations.core import audit
 from calibrations.core.access import Actor, visible
-from calibrations.core.models import Audited, AuditEntry, Role, Site, User
+from calibrations.core.models import STAFF, Audited, AuditEntry, Role, Site, User
 
 _UNSUBMITTED: list[QuerySet[Any]] = []
 
@@ -30,7 +30,7 @@ def audit_entries(user: User) -> QuerySet[AuditEntry]:
     if user.is_administrator:
         return AuditEntry.objects.select_related("site")
     entries = visible(AuditEntry.objects.select_related("site"), user)
-    staffed = user.site_ids(Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
+    staffed = user.site_ids(*STAFF)
     if regulated := set(user.site_ids()) - set(staffed):
         for rows in _UNSUBMITTED:
             closed = rows.filter(site__in=regulated).values("pk")

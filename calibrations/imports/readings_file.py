@@ -12,6 +12,7 @@ from calibrations.core.access import visible
 from calibrations.core.columns import EARLIEST
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, Site
+from calibrations.core.typed_values import require_past
 from calibrations.imports import points
 from calibrations.imports.lookup import Tags
 from calibrations.imports.outcome import Run
@@ -19,7 +20,6 @@ from calibrations.imports.readings_rows import Check, Reader
 from calibrations.imports.tables import Row, Table
 from calibrations.imports.vocabulary import NOTHING, name_key
 from calibrations.register.models import Instrument, Position
-from calibrations.register.services.plant import require_past
 from metrology import evaluation, procedures
 from metrology.errors import InvalidInput
 from metrology.procedure import CALIBRATION, Context

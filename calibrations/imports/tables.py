@@ -234,6 +234,8 @@ def read_all(
     notes: list[str] = []
     rate = partial(headers.rating, layouts=layouts)
     sheets = formats.sheets_of(content, options.encoding, notes, rate)
+    # A large file should not be held as bytes, as text and as rows at once.
+    del content
     shown = [sheet for sheet in sheets if not sheet.hidden]
     if options.sheet:
         shown = [sheet for sheet in sheets if key(sheet.name) == key(options.sheet)]

@@ -3,7 +3,9 @@ from typing import Any
 from django.db.models import QuerySet
 
 from calibrations.checks.models import Record
+from calibrations.core.models import User
 from calibrations.core.navigation import menu_item, panel
+from calibrations.core.prepared import prepared
 from calibrations.core.views.generic import Request
 from calibrations.mismeasurement.models import Case
 from calibrations.mismeasurement.selectors import cases as selectors
@@ -17,19 +19,16 @@ SHOWN = 6
 Values = dict[str, Any] | None
 
 
-def _open(rows: QuerySet[Case], query: str = "") -> Values:
-    shown = rows_of(rows.filter(state=Case.State.OPEN)[:SHOWN])
-    return {"rows": shown, "query": query} if shown else None
+@prepared
+def _open(user: User, station: Station | None) -> QuerySet[Case]:
+    return selectors.cases(user, station=station, state=Case.State.OPEN)
 
 
 @panel("home", 35, "mismeasurement/open.html")
-def open_everywhere(request: Request, subject: None) -> Values:
-    return _open(selectors.cases(request.user))
-
-
 @panel("station", 6, "mismeasurement/open.html")
-def open_at_the_station(request: Request, station: Station) -> Values:
-    return _open(selectors.cases(request.user, station=station), f"&station={station.pk}")
+def open_cases(request: Request, station: Station | None) -> Values:
+    shown = rows_of(_open(request.user, station)[:SHOWN])
+    return {"rows": shown, "query": f"&station={station.pk}" if station else ""} if shown else None
 
 
 @panel("record-top", 40, "mismeasurement/of_record.html")

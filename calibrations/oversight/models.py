@@ -5,11 +5,10 @@ from django.urls import reverse
 
 from calibrations.checks.models import Record, Schedule
 from calibrations.core.columns import validate_day
-from calibrations.core.models import Role, SiteOwned, User
+from calibrations.core.models import SiteOwned, User
 from calibrations.register.models import MeterTube, Position, Station
 
 MAX_TEXT = 5000
-STAFF = (Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
 
 
 class LogbookEntry(SiteOwned):

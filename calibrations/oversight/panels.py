@@ -1,13 +1,15 @@
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from calibrations.checks.models import Record, State
-from calibrations.core.models import Role
+from calibrations.core.access import visible
+from calibrations.core.models import Role, User
 from calibrations.core.navigation import menu_item, panel
+from calibrations.core.prepared import counted, prepared
 from calibrations.core.views.generic import Request
-from calibrations.oversight.models import Dispensation
-from calibrations.oversight.selectors import comparison, registers, review
+from calibrations.oversight.models import Dispensation, Finding
+from calibrations.oversight.selectors import comparison, registers
 from calibrations.register.models import MeterTube, Position, Station
 from calibrations.visits import selectors as visits
 
@@ -18,19 +20,39 @@ menu_item(70, "Findings", "findings", more=True)
 menu_item(71, "Dispensations", "dispensations", more=True)
 
 
+@prepared
+def _waiting_records(user: User) -> QuerySet[Any]:
+    # As a comparison, which SQLite can look up in an index. It scans for "NOT imported".
+    own = Record.objects.filter(state=State.SUBMITTED, superseded__in=[False], imported__in=[False])
+    return counted(visits.reviewed_alone(visible(own, user)))
+
+
+@prepared
+def _waiting_visits(user: User) -> QuerySet[Any]:
+    return counted(visits.visits(user).filter(state="submitted"))
+
+
 @panel("tiles", 10, "oversight/review_tile.html")
 def review_tile(request: Request, subject: None) -> Values:
-    submitted = visits.visits(request.user).filter(state="submitted")
-    return {"awaiting": review.queue(request.user).count() + submitted.count()}
+    return {"awaiting": sum(_waiting_records(request.user)) + sum(_waiting_visits(request.user))}
+
+
+@prepared
+def _findings(user: User) -> QuerySet[Finding]:
+    answered = Q(site__in=user.site_ids(Role.INSPECTOR)) & ~Q(response="")
+    return registers.findings(user).filter(Q(owner=user, response="") | answered, closed_on=None)
+
+
+@prepared
+def _requests(user: User) -> QuerySet[Dispensation]:
+    inspects = user.site_ids(Role.INSPECTOR)
+    return registers.dispensations(user).filter(site__in=inspects, state="requested")
 
 
 @panel("home", 30, "oversight/for_you.html")
 def for_you(request: Request, subject: None) -> Values:
-    user, inspects = request.user, request.user.site_ids(Role.INSPECTOR)
-    theirs = Q(owner=user, response="") | (Q(site__in=inspects) & ~Q(response=""))
-    findings = list(registers.findings(user).filter(theirs, closed_on=None)[:10])
-    asked = registers.dispensations(user).filter(site__in=inspects, state="requested")
-    requests = [row for row in asked[:10] if row.status == Dispensation.State.REQUESTED]
+    findings, asked = _findings(request.user)[:10], _requests(request.user)[:10]
+    requests = [row for row in asked if row.status == Dispensation.State.REQUESTED]
     return {"findings": findings, "dispensations": requests} if findings or requests else None
 
 

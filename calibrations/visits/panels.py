@@ -1,11 +1,13 @@
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import QuerySet
 
 from calibrations.checks.models import Record
 from calibrations.checks.selectors import due
-from calibrations.core.models import Role, Site
+from calibrations.core.access import visible
+from calibrations.core.models import Role, Site, User
 from calibrations.core.navigation import menu_item, panel
+from calibrations.core.prepared import prepared
 from calibrations.core.views.generic import Request
 from calibrations.register.models import MeterTube, Station
 from calibrations.visits import selectors
@@ -14,24 +16,27 @@ from calibrations.visits.services.plans import WILCOX
 from metrology import rota
 
 Values = dict[str, Any] | None
+IN_HAND = (Visit.State.OPEN, Visit.State.RETURNED)
 
 menu_item(25, "Visits", "visits")
 
 
+@prepared
+def _begun(user: User) -> QuerySet[Visit]:
+    return selectors.visits(user).filter(site__in=user.site_ids(Role.TECHNICIAN), state__in=IN_HAND)
+
+
+@prepared
+def _due_tubes(user: User) -> QuerySet[MeterTube]:
+    wanted = due.pressing(user).filter(position__kind="meter-tube").exclude(status=rota.OK)
+    tubes = visible(MeterTube.objects.select_related("station"), user, Role.TECHNICIAN)
+    return tubes.filter(pk__in=wanted.values("position__tube")).exclude(visits__state__in=IN_HAND)
+
+
 @panel("home", 8, "visits/in_hand.html")
 def in_hand(request: Request, subject: None) -> Values:
-    user = request.user
-    sites = user.site_ids(Role.TECHNICIAN)
-    if not sites:
-        return None
-    states = (Visit.State.OPEN, Visit.State.RETURNED)
-    begun = list(selectors.visits(user).filter(site__in=sites, state__in=states)[:20])
-    wanted = due.with_status(user).filter(site__in=sites, position__kind="meter-tube")
-    wanted = wanted.filter(suspended=False).exclude(status=rota.OK).order_by()
-    counted = wanted.values_list("position__tube").annotate(Count("pk"))
-    tubes = MeterTube.objects.filter(pk__in=dict(counted)).exclude(visits__in=begun)
-    due_tubes = list(tubes.select_related("station")[:20])
-    return {"visits": begun, "tubes": due_tubes} if begun or due_tubes else None
+    begun, tubes = _begun(request.user)[:20], _due_tubes(request.user)[:20]
+    return {"visits": begun, "tubes": tubes} if begun or tubes else None
 
 
 @panel("tube-actions", 90, "visits/start.html")

@@ -2,7 +2,7 @@ from django.db.models import Q, QuerySet
 
 from calibrations.checks.models import Record
 from calibrations.core.access import Actor, System, visible
-from calibrations.core.models import Role
+from calibrations.core.models import STAFF
 from calibrations.visits.models import Visit, VisitStep
 
 # While a visit is in one of these states, its records are reviewed only with it.
@@ -14,7 +14,7 @@ def visits(user: Actor) -> QuerySet[Visit]:
     rows = visible(Visit.objects.select_related("site", "tube__station"), user)
     if isinstance(user, System):
         return rows
-    staffed = user.site_ids(Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
+    staffed = user.site_ids(*STAFF)
     return rows.filter(Q(site__in=staffed) | ~Q(state=Visit.State.OPEN))
 
 

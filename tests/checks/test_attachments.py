@@ -6,10 +6,9 @@ import pytest
 
 from calibrations.checks.models import Attachment, Record
 from calibrations.checks.services import attachments, drafts, review, schedules, submission
-from calibrations.core import files, verification
+from calibrations.core import files, uploads, verification
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.services import accounts
-from calibrations.register.services import uploads
 from tests.plant import DAY, PASSWORD, dp_readings, settle
 from tests.standards import upload
 from tests.tools import pdf_text

@@ -1,8 +1,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.urls import reverse
-
+from calibrations.core.addresses import address
 from calibrations.core.charts import Mark, Series
 from metrology.decimals import show
 
@@ -13,7 +12,7 @@ WIDE = 980
 def of_record(record: int, day: date, value: float, unit: str, remark: str = "") -> Mark:
     """A point on a date axis, which links to its record."""
     note = f"{day}: {show(value, 4)} {unit} {remark}".strip()
-    return Mark(day, value, url=reverse("record", args=[record]), note=note)
+    return Mark(day, value, url=address("record", record), note=note)
 
 
 def level(label: str, along: Sequence[float | date], y: float, colour: str = "limit") -> Series:

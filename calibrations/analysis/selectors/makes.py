@@ -17,7 +17,8 @@ from calibrations.analysis.models import (
     ServiceTotals,
 )
 from calibrations.core.access import Actor, visible
-from calibrations.core.models import Site
+from calibrations.core.models import Site, User
+from calibrations.core.prepared import prepared
 from calibrations.register.models import Station
 from metrology import confidence, drift
 from metrology.confidence import Estimate, RateSums
@@ -136,11 +137,15 @@ def table(
     return sorted(makes, key=_order)
 
 
-def standing_out(user: Actor) -> list[Notice]:
-    """Those of `table` that have a finding, from each instrument's totals."""
+@prepared
+def _tallied(user: User) -> QuerySet[Any]:
     rows = visible(ServiceTotals.objects.all(), user).values_list(*MAKE)
-    rows = rows.annotate(**{f"all_{name}": total for name, total in _TALLY.items()})
-    tallies = {row[:3]: dict(zip(_TALLY, row[3:], strict=True)) for row in rows}
+    return rows.annotate(**{f"all_{name}": total for name, total in _TALLY.items()})
+
+
+def standing_out(user: User) -> list[Notice]:
+    """Those of `table` that have a finding, from each instrument's totals."""
+    tallies = {row[:3]: dict(zip(_TALLY, row[3:], strict=True)) for row in _tallied(user)}
     notices = [
         Notice(*key, instruments=tallies[key]["instruments"], finding=finding)
         for key, finding in _findings(tallies).items()

@@ -1,14 +1,13 @@
 """Settings that a manager keeps: at most one row for each tube, station or meter."""
 
-import re
-from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from calibrations.analysis.models import MeterBaseline, OperatingPoint, UncertaintyLimit
 from calibrations.core import writes
 from calibrations.core.access import Actor
-from calibrations.core.errors import Conflict, Refused
+from calibrations.core.errors import Conflict
 from calibrations.core.models import Role, SiteOwned
+from calibrations.core.typed_values import require_unambiguous
 from calibrations.register.models import Instrument, MeterTube, Station
 
 S = TypeVar("S", bound=SiteOwned)
@@ -18,15 +17,6 @@ def settable(model: type[SiteOwned]) -> list[str]:
     return [
         f.name for f in model._meta.fields if f.editable and not (f.is_relation or f.primary_key)
     ]
-
-
-def ambiguous(values: Mapping[str, Any]) -> dict[str, str]:
-    """A comma is read as a decimal mark, which would make a thousandth of a flow or a price."""
-    return {
-        name: f'"{text}" could be {text.replace(",", "")} or {text.replace(",", ".")}. Write one.'
-        for name, value in values.items()
-        if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", text := str(value).strip())
-    }
 
 
 def keep(
@@ -41,8 +31,7 @@ def keep(
 ) -> S:
     """Create the owner's row, or change it. Version 0 expects that there is none yet."""
     with writes.acting(by, owner.site, Role.MANAGER):
-        if problems := ambiguous(writes.only(values, settable(model))):
-            raise Refused(fields=problems)
+        require_unambiguous(writes.only(values, settable(model)), values)
         row = model._default_manager.filter(**{column: owner}).first()
         if row is None:
             if version:

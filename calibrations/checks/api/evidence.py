@@ -18,11 +18,11 @@ from calibrations.checks.models import Attachment, Record, Schedule
 from calibrations.checks.selectors import records as selectors
 from calibrations.checks.selectors.recall import Recall
 from calibrations.checks.services import attachments, outside
+from calibrations.core import uploads
 from calibrations.core.api.generic import Input, PageQuery, Row, SiteRows, ViewSet, VisibleRow
 from calibrations.core.errors import Refused
 from calibrations.register.models import Instrument, Position, StandardFault
 from calibrations.register.selectors.shelf import Shelf
-from calibrations.register.services import uploads
 
 
 class AttachmentSerializer(Row):

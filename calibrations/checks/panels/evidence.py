@@ -7,12 +7,12 @@ from calibrations.checks.models import Record, State
 from calibrations.checks.selectors import recall
 from calibrations.checks.selectors.records import listed
 from calibrations.checks.services import constants
+from calibrations.core import uploads
 from calibrations.core.models import Role
 from calibrations.core.navigation import panel
 from calibrations.core.views.generic import Request
 from calibrations.register.models import Constants, Instrument, Position
 from calibrations.register.selectors.shelf import Shelf
-from calibrations.register.services import uploads
 
 Values = dict[str, Any] | None
 

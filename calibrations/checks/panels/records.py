@@ -1,12 +1,13 @@
-from datetime import timedelta
 from typing import Any
 
-from django.db.models import Count, F, Q, QuerySet
+from django.db.models import Count, QuerySet
 
 from calibrations.checks.models import Record, State
 from calibrations.checks.selectors import due, records
-from calibrations.core.models import Role
+from calibrations.core.access import visible
+from calibrations.core.models import Role, User
 from calibrations.core.navigation import menu_item, panel
+from calibrations.core.prepared import prepared
 from calibrations.core.views.generic import Request
 from calibrations.register.models import Instrument, MeterTube, Position, Station
 from metrology import procedures, rota
@@ -18,25 +19,34 @@ SHOWN = 20
 Values = dict[str, Any] | None
 
 
+@prepared
+def _by_status(user: User) -> QuerySet[Any]:
+    return due.pressing(user).order_by().values_list("status").annotate(Count("pk"))
+
+
+@prepared
+def _pressing(user: User) -> QuerySet[Any]:
+    return due.listed(due.pressing(user))
+
+
+@prepared
+def _unfinished(user: User) -> QuerySet[Record]:
+    rows = visible(Record.objects.filter(superseded=False), user, Role.TECHNICIAN)
+    return records.listed(rows.filter(state__in=(State.DRAFT, State.RETURNED)))
+
+
 @panel("home", 10, "checks/today.html")
 def today(request: Request, subject: None) -> Values:
     user = request.user
     if not user.roles:
         return None
-    in_service = due.with_status(user).filter(suspended=False)
-    counts = dict(in_service.order_by().values_list("status").annotate(Count("pk")))
-    pressing = ~Q(status=rota.OK) | Q(due_on__lte=F("on") + timedelta(days=7))
-    unfinished = records.records(user).filter(
-        site__in=user.site_ids(Role.TECHNICIAN),
-        state__in=(State.DRAFT, State.RETURNED),
-        superseded=False,
-    )
+    counts = dict(_by_status(user)[:])
     return {
         "overdue": counts.get(rota.OVERDUE, 0),
         "never_checked": counts.get(rota.NEVER_CHECKED, 0),
         "due": counts.get(rota.DUE, 0),
-        "schedules": due.with_notes(due.listed(in_service.filter(pressing))[:SHOWN]),
-        "unfinished": records.listed(unfinished)[:SHOWN],
+        "schedules": due.with_notes(_pressing(user)[:SHOWN]),
+        "unfinished": _unfinished(user)[:SHOWN],
     }
 
 
@@ -65,17 +75,9 @@ def tube_schedules(request: Request, tube: MeterTube) -> Values:
     return {"schedules": due.with_notes(due.listed(rows))}
 
 
-def _latest(rows: QuerySet[Record], query: str) -> Values:
-    return {"records": records.listed(rows)[:10], "query": query}
-
-
 @panel("position", 50, "checks/latest_records.html")
-def position_records(request: Request, position: Position) -> Values:
-    rows = records.records(request.user).filter(position=position)
-    return _latest(rows, f"position={position.pk}")
-
-
 @panel("instrument", 50, "checks/latest_records.html")
-def instrument_records(request: Request, instrument: Instrument) -> Values:
-    rows = records.records(request.user).filter(instrument=instrument)
-    return _latest(rows, f"instrument={instrument.pk}")
+def latest_records(request: Request, subject: Position | Instrument) -> Values:
+    column = "position" if isinstance(subject, Position) else "instrument"
+    rows = records.listed(records.records(request.user).filter(**{column: subject}))[:10]
+    return {"records": rows, "query": f"{column}={subject.pk}"}

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import Case, DateField, Exists, F, OuterRef, Q, QuerySet, Value, When
 
 from calibrations.checks import signals
-from calibrations.checks.models import Schedule
-from calibrations.checks.selectors.records import LONG_COLUMNS, counting
+from calibrations.checks.models import Record, Schedule
+from calibrations.checks.selectors.records import counting
 from calibrations.core import selectors as core
 from calibrations.core.access import Actor, visible
+from calibrations.core.models import User
 from calibrations.register.selectors.plant import outages_covering, outages_of
 from metrology import rota
 from metrology.results import ACCEPTED
@@ -52,7 +53,8 @@ def with_status(user: Actor, on: date | None = None) -> QuerySet[Any]:
 
     `on` is today at each site unless given. For a day before the last check, use `due_list`.
     """
-    days = [When(site=site, then=Value(on or site.today())) for site in core.sites(user)]
+    sites = user.sites if isinstance(user, User) else core.sites(user)
+    days = [When(site=site, then=Value(on or site.today())) for site in sites]
     not_back = Q(ended_on=None) | Q(ended_on__gt=OuterRef("on"))
     out = outages_covering(*PLACE).filter(not_back, started_on__lte=OuterRef("on"))
     rows = active(user).annotate(on=Case(*days, default=None, output_field=DateField()))
@@ -70,10 +72,20 @@ def with_status(user: Actor, on: date | None = None) -> QuerySet[Any]:
     )
 
 
+def pressing(user: User) -> QuerySet[Any]:
+    """Those of `with_status` that are in service, and that need a check within a week."""
+    soon = Q(last_passed_on=None)
+    for site in user.sites:
+        today = site.today()
+        soon |= Q(Q(opens_on__lte=today) | Q(due_on__lte=today + timedelta(7)), site=site)
+    return with_status(user).filter(soon, suspended=False)
+
+
 def listed(rows: QuerySet[Any]) -> QuerySet[Any]:
     """Ready for a table of schedules."""
     rows = rows.select_related("position__station", "position__tube", "last_record")
-    return rows.defer(*(f"last_record__{column}" for column in LONG_COLUMNS))
+    unread = {field.name for field in Record._meta.concrete_fields} - {"performed_on", "as_left"}
+    return rows.defer(*(f"last_record__{column}" for column in unread))
 
 
 def with_notes(rows: Iterable[Any]) -> list[Any]:

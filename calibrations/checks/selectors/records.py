@@ -4,7 +4,7 @@ from django.db.models import OuterRef, Q, QuerySet
 
 from calibrations.checks.models import CHECK_ORDER, COUNTING, Attachment, Record, State
 from calibrations.core.access import Actor, System, visible
-from calibrations.core.models import Role
+from calibrations.core.models import STAFF
 
 LONG_COLUMNS = ("readings", "context", "results")
 UNSUBMITTED = (State.DRAFT, State.DISCARDED)
@@ -16,7 +16,7 @@ def records(user: Actor) -> QuerySet[Record]:
     rows = visible(Record.objects.all(), user)
     if isinstance(user, System):
         return rows
-    staffed = user.site_ids(Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
+    staffed = user.site_ids(*STAFF)
     if len(staffed) == len(user.site_ids()):
         return rows
     return rows.filter(Q(site__in=staffed) | ~Q(state__in=UNSUBMITTED))

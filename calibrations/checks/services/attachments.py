@@ -6,11 +6,10 @@ from django.core.files import File
 
 from calibrations.checks.models import Attachment, Record
 from calibrations.checks.services import drafts
-from calibrations.core import clock, writes
+from calibrations.core import clock, uploads, writes
 from calibrations.core.access import require_role
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, User
-from calibrations.register.services import uploads
 
 MAX_ATTACHMENTS = 50
 

@@ -11,8 +11,8 @@ from calibrations.checks.services import attachments, drafts
 from calibrations.core import writes
 from calibrations.core.errors import Conflict, Refused
 from calibrations.core.models import Role, User
+from calibrations.core.typed_values import require_past
 from calibrations.register.models import Instrument, Position
-from calibrations.register.services.plant import require_past
 from metrology import fields
 from metrology.procedures import GENERAL
 

@@ -12,10 +12,10 @@ from calibrations.checks.services import drafts, results
 from calibrations.core import canonical, clock, writes
 from calibrations.core.errors import Conflict, Refused
 from calibrations.core.models import Role, User
+from calibrations.core.typed_values import require_past
 from calibrations.register.models import Instrument, Position
 from calibrations.register.selectors.history import PositionHistory
 from calibrations.register.selectors.shelf import Shelf
-from calibrations.register.services.plant import require_past
 from metrology import evaluation
 from metrology.procedure import Context
 from metrology.scale import Scale

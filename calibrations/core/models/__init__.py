@@ -1,9 +1,10 @@
-from calibrations.core.models.accounts import Membership, Role, Token, User
+from calibrations.core.models.accounts import STAFF, Membership, Role, Token, User
 from calibrations.core.models.audit import AuditEntry, Chain
 from calibrations.core.models.base import Audited, Site, SiteOwned
 from calibrations.core.models.jobs import Job
 
 __all__ = [
+    "STAFF",
     "AuditEntry",
     "Audited",
     "Chain",

@@ -1,3 +1,4 @@
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import ClassVar
 
@@ -7,6 +8,7 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 
+from calibrations.core import rows
 from calibrations.core.models.base import Audited, Site, SiteOwned
 
 
@@ -15,6 +17,10 @@ class Role(models.TextChoices):
     INSPECTOR = "inspector"
     MANAGER = "manager"
     REGULATOR = "regulator"
+
+
+# Those who work at a site, and so see what is not yet submitted.
+STAFF = (Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
 
 
 class UserManager(BaseUserManager["User"]):
@@ -35,6 +41,7 @@ class User(AbstractBaseUser, Audited):
 
     objects: ClassVar[UserManager] = UserManager()
     unaudited = ("password", "last_login")
+    _sites: Mapping[int, Site] = {}
 
     USERNAME_FIELD = "username"
     EMAIL_FIELD = "email"
@@ -59,9 +66,25 @@ class User(AbstractBaseUser, Audited):
         held: dict[int, set[str]] = {}
         if self.is_administrator:
             held = {pk: {Role.MANAGER} for pk in Site.objects.values_list("pk", flat=True)}
-        for site_id, role in self.memberships.filter(active=True).values_list("site", "role"):
+        for site_id, role in (
+            self.memberships.filter(active=True).order_by().values_list("site", "role")
+        ):
             held.setdefault(site_id, set()).add(role)
         return held if self.is_active else {}
+
+    @property
+    def sites(self) -> list[Site]:
+        """Those of `roles`, by name. They are read once a request, as the roles are."""
+        if self._sites.keys() != self.roles.keys():
+            stored = rows.fetch(Site, list(self.roles))
+            self._sites = {pk: Site(**values) for pk, values in stored.items()}
+        return sorted(self._sites.values(), key=str)
+
+    @cached_property
+    def footing(self) -> Hashable:
+        """All that decides which rows this person's pages ask for."""
+        at_sites = ((site.pk, frozenset(self.roles[site.pk]), site.today()) for site in self.sites)
+        return self.pk, self.is_administrator, *at_sites
 
     def site_ids(self, *roles: str) -> list[int]:
         """The sites at which this person holds one of the roles, or any role."""

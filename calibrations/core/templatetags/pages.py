@@ -1,13 +1,14 @@
 """Tags and filters that every template has."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from calibrations.core import navigation
+from calibrations.core import addresses, navigation
 from calibrations.core.charts import Chart, svg
 from calibrations.core.models import Site, User
 from metrology import decimals, units
@@ -27,6 +28,7 @@ _WORDS = {"ok": "OK", "submitted": "Awaiting review"}
 
 
 @register.simple_tag
+@lru_cache(maxsize=256)
 def badge(status: str, tone: str = "") -> str:
     """A status as a word and a colour."""
     if not status:
@@ -71,6 +73,12 @@ def at_site(moment: datetime | None, site: Site | None) -> str:
 @register.filter
 def roles_at(user: User, site_id: int) -> set[str]:
     return user.roles.get(site_id, set())
+
+
+@register.filter
+def address(pk: int, route: str) -> SafeString:
+    """A quicker `{% url %}`, for the rows of long tables."""
+    return mark_safe(addresses.address(route, pk))
 
 
 @register.filter

@@ -4,6 +4,7 @@ import ipaddress
 from functools import partial
 
 from django import forms as django_forms
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
@@ -63,7 +64,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         back="",
         button="Sign in",
         template="core/sign_in.html",
-        extra={"next": target},
+        extra={"next": target, "sends_email": settings.EMAIL_ENABLED},
     )
 
 

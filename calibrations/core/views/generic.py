@@ -14,6 +14,7 @@ from calibrations.core import forms
 from calibrations.core.access import require_role, visible
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.models import Audited, Site, User
+from calibrations.core.prepared import Prepared
 
 M = TypeVar("M", bound=Model)
 PAGE_SIZE = 50
@@ -111,7 +112,9 @@ class Page:
     next: int | None
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE) -> Page:
+def page_of(
+    request: HttpRequest, rows: QuerySet[Any] | Prepared | list[Any], size: int = PAGE_SIZE
+) -> Page:
     """One page of a list. The whole is never counted, which would slow as the years pass."""
     asked = request.GET.get("page", "")
     number = max(int(asked), 1) if asked.isdecimal() and len(asked) < 9 else 1

@@ -1,10 +1,11 @@
 """Loading a file: all of its rows or none."""
 
 import gc
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
-from typing import Any
+from typing import IO, Any
 
 from django.db import transaction
 
@@ -23,7 +24,7 @@ from calibrations.imports.vocabulary import key
 
 def import_file(
     name: str,
-    content: bytes,
+    content: bytes | IO[bytes],
     *,
     by: Actor,
     site: Site | None = None,
@@ -34,7 +35,7 @@ def import_file(
 ) -> dict[str, Any]:
     """Load a register or readings, told apart by the header, or refuse with every problem."""
     run = Run(by, plain_name(name), site, dry_run, progress, described)
-    load(run, content, options or Options())
+    load(run, io.BytesIO(content) if isinstance(content, bytes) else content, options or Options())
     if run.problems:
         raise tables.refusal(run.problems)
     return run.summary()
@@ -58,17 +59,20 @@ def require_known_columns(columns: ColumnMap) -> None:
         raise Refused(fields={"columns": cause})
 
 
-def load(run: Run, content: bytes, options: Options) -> None:
-    """Leaves what happened in `run`. If that has problems, nothing was stored."""
+def load(run: Run, file: IO[bytes], options: Options) -> None:
+    """Leaves what happened in `run`. If that has problems, nothing was stored.
+
+    The file is read a second time to be kept, so it must not change meanwhile.
+    """
     require_importer(run.by, run.site)
     require_known_columns(options.columns)
     found: list[Table] = []
     try:
         with _with_few_collections():
             run.progress("Reading", 0, 0)
-            found = tables.read_all(content, options, LAYOUTS, _remembered(run.by))
+            found = tables.read_all(file.read(), options, LAYOUTS, _remembered(run.by))
             _describe(run, found, options)
-            _load(run, found, content)
+            _load(run, found, file)
     except Forbidden:
         raise
     except Refused as refusal:
@@ -126,7 +130,7 @@ def _describe(run: Run, found: list[Table], options: Options) -> None:
         raise Refused("The file has a header and no rows.")
 
 
-def _load(run: Run, found: list[Table], content: bytes) -> None:
+def _load(run: Run, found: list[Table], file: IO[bytes]) -> None:
     # Only a register is tried by writing it, so a trial of readings holds nobody up.
     writing = not run.dry_run or found[0].layout is REGISTER
     try:
@@ -136,7 +140,7 @@ def _load(run: Run, found: list[Table], content: bytes) -> None:
                     (register_file if table.layout is REGISTER else readings_file).load(table, run)
                     run.problems = tables.in_order(table.problems)
             if not (run.dry_run or run.problems):
-                _keep(run, content, found[0].options)
+                _keep(run, file, found[0].options)
             elif writing:
                 transaction.set_rollback(True)
     finally:
@@ -144,14 +148,14 @@ def _load(run: Run, found: list[Table], content: bytes) -> None:
         vars(run.by).pop("roles", None)
 
 
-def _keep(run: Run, content: bytes, options: Options) -> None:
+def _keep(run: Run, file: IO[bytes], options: Options) -> None:
     used = asdict(options) | {"columns": {h.signature: h.chosen for h in run.headers if h.chosen}}
     for site in sorted(run.changed_sites, key=lambda site: site.pk):
         kept = ImportedFile(
             site=site,
             name=run.name,
             kind=run.kinds[0] if len(run.kinds) == 1 else "both",
-            sha256=files.store(content),
+            sha256=files.store(file),
             options={name: value for name, value in used.items() if value},
             imported_at=clock.now(),
             importer=run.by.name,

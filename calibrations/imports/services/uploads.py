@@ -96,7 +96,7 @@ def _attempt(run: Run, row: Upload) -> None:
         if fault := files.fault(row.sha256):
             raise Refused(f"The uploaded file {fault}. Upload it again.")
         with files.open_stored(row.sha256) as stream:
-            loading.load(run, stream.read(), Options(**row.options))
+            loading.load(run, stream, Options(**row.options))
     except OperationalError:
         # The database is busy or away, and the job is tried again.
         raise

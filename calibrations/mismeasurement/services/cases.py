@@ -9,11 +9,11 @@ from calibrations.core import writes
 from calibrations.core.access import Actor, Signature
 from calibrations.core.errors import Conflict, Forbidden, Refused
 from calibrations.core.models import Role, User
+from calibrations.core.typed_values import require_unambiguous
 from calibrations.mismeasurement import signals
 from calibrations.mismeasurement.models import Case
 from calibrations.mismeasurement.selectors import statement as statements
 from calibrations.mismeasurement.services import following
-from calibrations.register.services.plant import require_unambiguous
 
 PREPARERS = (Role.TECHNICIAN, Role.MANAGER)
 _NUMBERS = ("error_percent", "sensitivity", "share_percent", "price")

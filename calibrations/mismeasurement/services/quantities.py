@@ -9,9 +9,9 @@ from calibrations.core import writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
+from calibrations.core.typed_values import ambiguous
 from calibrations.mismeasurement.models import DailyQuantity
 from calibrations.register.models import MeterTube, Station
-from calibrations.register.services.plant import ambiguous
 
 ROLES = (Role.TECHNICIAN, Role.MANAGER)
 

@@ -6,11 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.core.api.generic import Input, OneSiteRow
+from calibrations.core.typed_values import require_past
 from calibrations.oversight.selectors import history
 from calibrations.register.api.instruments import InstrumentSerializer
 from calibrations.register.api.plant import SpecificationSerializer
 from calibrations.register.models import MeterTube
-from calibrations.register.services.plant import require_past
 
 
 class FittedSerializer(serializers.Serializer[Any]):

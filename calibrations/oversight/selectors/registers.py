@@ -3,8 +3,8 @@
 from django.db.models import QuerySet
 
 from calibrations.core.access import Actor, visible
-from calibrations.core.models import Site, User
-from calibrations.oversight.models import STAFF, Dispensation, Finding, LogbookEntry
+from calibrations.core.models import STAFF, Site, User
+from calibrations.oversight.models import Dispensation, Finding, LogbookEntry
 
 
 def logbook(user: Actor) -> QuerySet[LogbookEntry]:

@@ -7,8 +7,8 @@ from calibrations.checks.models import Record
 from calibrations.core import writes
 from calibrations.core.access import has_role
 from calibrations.core.errors import Conflict, Forbidden, Refused
-from calibrations.core.models import Role, Site, User
-from calibrations.oversight.models import STAFF, Finding
+from calibrations.core.models import STAFF, Role, Site, User
+from calibrations.oversight.models import Finding
 from calibrations.register.models import Station
 
 FIELDS = ("title", "detail", "owner", "due_on")

@@ -5,9 +5,10 @@ from typing import Any
 from calibrations.core import clock, writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
-from calibrations.oversight.models import MAX_TEXT, STAFF, LogbookEntry
+from calibrations.core.models import STAFF
+from calibrations.core.typed_values import require_past
+from calibrations.oversight.models import MAX_TEXT, LogbookEntry
 from calibrations.register.models import MeterTube, Position, Station
-from calibrations.register.services.plant import require_past
 
 
 def add_note(

@@ -13,8 +13,7 @@ from django.urls import reverse
 from calibrations.checks.models import Record, State
 from calibrations.checks.selectors import due, records
 from calibrations.core import clock
-from calibrations.core.models import Role, Site, User
-from calibrations.oversight.models import STAFF
+from calibrations.core.models import STAFF, Role, Site, User
 from calibrations.planning.models import DigestDay, Reminders
 from metrology import rota
 

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.core import selectors as core
+from calibrations.core import uploads
 from calibrations.core.api.generic import (
     Creates,
     EditableRow,
@@ -30,7 +31,7 @@ from calibrations.register.models import (
     StandardFault,
 )
 from calibrations.register.selectors import shelf
-from calibrations.register.services import standards, uploads
+from calibrations.register.services import standards
 
 _NUMBER = {"type": "string", "format": "decimal"}
 _CORRECTION = {"type": "object", "properties": {"at": _NUMBER, "correction": _NUMBER}}

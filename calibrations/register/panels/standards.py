@@ -1,6 +1,5 @@
 from typing import Any
 
-from calibrations.core import selectors as core
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.views.generic import Request
 from calibrations.register.models import PLATE, Instrument, MeterTube, ReferenceStandard
@@ -14,7 +13,7 @@ Values = dict[str, Any] | None
 
 @panel("home", 20, "register/standards_due.html")
 def standards_due(request: Request, subject: None) -> Values:
-    pressing = [s for s in standings(core.sites(request.user)) if s.status not in ("ok", "retired")]
+    pressing = [s for s in standings(request.user.sites) if s.status not in ("ok", "retired")]
     return {"standings": pressing} if pressing else None
 
 

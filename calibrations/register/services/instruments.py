@@ -9,6 +9,7 @@ from calibrations.core import writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, Site
+from calibrations.core.typed_values import ambiguous, require_past
 from calibrations.register import signals
 from calibrations.register.models import (
     PLATE,
@@ -20,7 +21,6 @@ from calibrations.register.models import (
     Position,
 )
 from calibrations.register.services import plates
-from calibrations.register.services.plant import ambiguous, require_past
 from metrology import fields
 from metrology.errors import InvalidInput
 from metrology.readings import row_of_text

@@ -1,7 +1,5 @@
 """Stations, tubes, positions and their times out of service."""
 
-import re
-from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any
 
@@ -9,6 +7,7 @@ from calibrations.core import writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role, Site
+from calibrations.core.typed_values import require_past, require_unambiguous
 from calibrations.register import signals
 from calibrations.register.models import (
     SCALE_FIELDS,
@@ -23,25 +22,6 @@ STATION_FIELDS = ("name", "description", "retired")
 TUBE_FIELDS = ("name", "status", "retired")
 POSITION_FIELDS = ("tag", "description", *SCALE_FIELDS, "retired")
 OUTAGE_FIELDS = ("started_on", "ended_on", "cause")
-
-
-def require_past(day: date, site: Site, field: str) -> None:
-    if day > site.today():
-        raise Refused(fields={field: f"{day} is in the future. At {site} it is {site.today()}."})
-
-
-def ambiguous(values: Mapping[str, Any]) -> dict[str, str]:
-    """A comma is read as a decimal mark, which would make 5 of "5,000"."""
-    return {
-        name: f'"{text}" could be {text.replace(",", "")} or {text.replace(",", ".")}. Write one.'
-        for name, value in values.items()
-        if re.fullmatch("[-+\N{MINUS SIGN}]?[1-9][0-9]{0,2},[0-9]{3}", text := str(value).strip())
-    }
-
-
-def require_unambiguous(values: Mapping[str, Any], numbers: Collection[str]) -> None:
-    if problems := ambiguous({name: values[name] for name in numbers if name in values}):
-        raise Refused(fields=problems)
 
 
 def create_station(*, by: Actor, site: Site, reason: str = "", **values: Any) -> Station:

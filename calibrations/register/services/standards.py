@@ -7,14 +7,13 @@ from typing import Any
 
 from django.core.files import File
 
-from calibrations.core import writes
+from calibrations.core import uploads, writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Conflict, Refused
-from calibrations.core.models import Role
+from calibrations.core.models import STAFF, Role
+from calibrations.core.typed_values import ambiguous, require_past, require_unambiguous
 from calibrations.register.models import Instrument, StandardCertificate, StandardFault
 from calibrations.register.selectors.shelf import Shelf
-from calibrations.register.services import uploads
-from calibrations.register.services.plant import ambiguous, require_past, require_unambiguous
 from metrology import units
 from metrology.decimals import as_typed
 from metrology.errors import InvalidInput
@@ -158,7 +157,7 @@ def report_fault(
 ) -> StandardFault:
     """Whoever works with a standard may stop its use."""
     site = instrument.site
-    with writes.acting(by, site, Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER):
+    with writes.acting(by, site, *STAFF):
         if not instrument.certificates.exists():
             cause = f"{instrument} has no certificate, so no check has used it as a standard."
             raise Refused(fields={"instrument": cause})

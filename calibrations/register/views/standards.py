@@ -10,10 +10,10 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 
-from calibrations.core import forms
+from calibrations.core import forms, uploads
 from calibrations.core import selectors as core
 from calibrations.core.errors import Forbidden
-from calibrations.core.models import Role
+from calibrations.core.models import STAFF, Role
 from calibrations.core.views.generic import Request, find, form_page
 from calibrations.register.models import (
     Instrument,
@@ -23,7 +23,7 @@ from calibrations.register.models import (
 )
 from calibrations.register.selectors.chain import chain_of
 from calibrations.register.selectors.shelf import Shelf, standings
-from calibrations.register.services import instruments, uploads
+from calibrations.register.services import instruments
 from calibrations.register.services import standards as services
 from metrology.kinds import KINDS
 
@@ -136,7 +136,7 @@ def withdraw_certificate(request: Request, pk: int) -> HttpResponse:
 
 
 def report_fault(request: Request, pk: int) -> HttpResponse:
-    found = find(request, ReferenceStandard, pk, Role.TECHNICIAN, Role.INSPECTOR, Role.MANAGER)
+    found = find(request, ReferenceStandard, pk, *STAFF)
     return form_page(
         request,
         f"{found} was found faulty",
