@@ -23,7 +23,7 @@ AMBIENT = (
     Field("humidity", "Relative humidity", "%", required=False, minimum="0", maximum="100"),
 )
 SEAL = (
-    Field("place", "Seal at", type="text", required=False),
+    Field("place", "Place", type="text", required=False),
     Field("broken", "Number broken", type="text", required=False),
     Field("fitted", "Number fitted", type="text", required=False),
 )

@@ -74,7 +74,12 @@ class Paper:
                 ((label, unit),) = boxes
                 heading = _with_unit("Expected" if label == "Read" else f"Expected: {label}", unit)
             rows += [[""] * len(self.columns)] * spare
-            tables.append(Table(phase.name, phase.title, rows, expected + [()] * spare, heading))
+            title = phase.title
+            if phase.name == "as_left":
+                # A whole tube is not adjusted. A visit reads it again after the other steps.
+                adjustable = self.record.context["instrument"]
+                title += ", only if adjusted" if adjustable else ", if read again"
+            tables.append(Table(phase.name, title, rows, expected + [()] * spare, heading))
         return tables
 
 
@@ -100,7 +105,14 @@ def _detail(bound: django_forms.BoundField) -> Entry:
     if isinstance(field, details.StandardChoice):
         listed: Any = field.choices
         choices = tuple((str(value), text) for value, text in listed if value)
-        return Entry(name, label, "choice", _text(bound), choices, hint)
+        return Entry(
+            name,
+            f"Standard: {label}".removesuffix(" standard"),
+            "choice",
+            _text(bound),
+            choices,
+            hint,
+        )
     kinds: dict[str, Kind] = {"date": "date", "time": "time", "textarea": "long"}
     kind = kinds.get(getattr(field.widget, "input_type", "textarea"), "text")
     return Entry(name, label, kind, _text(bound), help=hint)

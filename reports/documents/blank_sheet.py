@@ -40,9 +40,8 @@ def _check(paper: Paper) -> Iterator[Flowable]:
         yield style.paragraph("Conditions", style.HEADING)
         yield from _entries(paper.conditions)
     for table in paper.tables():
-        title = table.title + (", only if adjusted" if table.name == "as_left" else "")
         parts = list(_readings(table, paper.columns))
-        yield KeepTogether([style.paragraph(title, style.HEADING), parts[0]])
+        yield KeepTogether([style.paragraph(table.title, style.HEADING), parts[0]])
         yield from parts[1:]
     # The day of printing need not be the day of the check.
     undated = [replace(e, value="") if e.kind in ("date", "time") else e for e in paper.details]

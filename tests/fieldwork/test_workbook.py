@@ -68,7 +68,8 @@ def test_uploading_twice_makes_one_record_and_keeps_the_file(desk):
 def test_standards_seals_and_ambient_conditions_come_back_too(plant, api):
     tester = standard(plant).instrument
     desk = Desk(plant, api(plant.technician))
-    typed = {"Applied": "Maker S T1 DW-1, 0 to 300 mbar (out of date)", "Date of check": DAY}
+    typed = {"Standard: Applied": "Maker S T1 DW-1, 0 to 300 mbar (out of date)"}
+    typed |= {"Date of check": DAY}
     typed |= {"Ambient temperature": "11,50", "Seal 1, number broken": "00712"}
     for label, value in typed.items():
         beside(desk.sheet, label).value = value

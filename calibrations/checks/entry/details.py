@@ -51,7 +51,7 @@ def fields(record: Record) -> forms.Fields:
         made |= choices
         made["override_reason"] = Box(
             "override",
-            "Reason for accepting it",
+            "Reason for accepting an unfit standard",
             max_length=MAX_TEXT,
             widget=django_forms.Textarea({"rows": 2}),
             help_text="The inspector and the certificate show this.",

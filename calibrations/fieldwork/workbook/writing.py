@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import textwrap
 from collections.abc import Sequence
 from datetime import date, time
 from typing import Any
@@ -15,11 +16,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from calibrations.checks.entry import posting
 from calibrations.checks.models import Record
 from calibrations.checks.services import drafts
-from calibrations.fieldwork.paper import Entry, Paper, Table
+from calibrations.fieldwork.paper import Entry, Kind, Paper, Table
 from calibrations.fieldwork.workbook import END, ENTRIES, ENTRY_HEADING, Stamp, digest_of
 
 MARKS, LABELS, VALUES = 1, 2, 3
 LISTS = "Lists"
+# Of a column, in characters.
+NARROWEST, WIDEST = 15, 45
 _LINE = Side("thin", color="8793A0")
 _BOX = Border(_LINE, _LINE, _LINE, _LINE)
 _TO_FILL, _PLANNED, _HEADING = (
@@ -61,6 +64,11 @@ def _put(sheet: Any, row: int, column: int, text: str, font: Font | None = None)
     return cell
 
 
+def _aligned(kind: str, *, wrapped: bool) -> Alignment:
+    side = "right" if kind == "number" else "left"
+    return Alignment(horizontal=side, vertical="top", wrap_text=wrapped)
+
+
 class _Writer:
     def __init__(self, sheet: Any, lists: Any, listed: dict[tuple[str, ...], str]) -> None:
         self.sheet, self.lists, self.listed = sheet, lists, listed
@@ -85,14 +93,19 @@ class _Writer:
             self.line("", label, _QUIET)
             _put(sheet, self.row, VALUES, text)
         self.entries("Conditions", paper.conditions)
-        for table in paper.tables():
+        tables = paper.tables()
+        for table in tables:
             self.table(table, paper.columns)
         self.entries("Details", paper.details)
 
         sheet.column_dimensions["A"].hidden = True
         sheet.column_dimensions["B"].width = 34
         for column in range(VALUES, VALUES + max(len(paper.columns) + 3, 5)):
-            sheet.column_dimensions[get_column_letter(column)].width = 15
+            sheet.column_dimensions[get_column_letter(column)].width = NARROWEST
+        for n, entry in enumerate(paper.columns):
+            texts = [entry.shown(row[n]) for table in tables for row in table.rows]
+            width = min(max(NARROWEST, *(len(text) + 2 for text in texts)), WIDEST)
+            sheet.column_dimensions[get_column_letter(VALUES + n)].width = width
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.fitToHeight = 0
@@ -100,31 +113,34 @@ class _Writer:
         sheet.protection.sheet = True
         sheet.protection.formatColumns = sheet.protection.formatRows = False
 
-    def headings(self, mark: str, title: str, headings: Sequence[str]) -> None:
+    def headings(self, mark: str, title: str, headings: Sequence[tuple[str, Kind]]) -> None:
         self.line()
-        cells = [self.line(mark, title, _BOLD)]
-        cells += [_put(self.sheet, self.row, n, h, _BOLD) for n, h in enumerate(headings, VALUES)]
-        for cell in cells:
-            cell.fill, cell.alignment = _HEADING, Alignment(wrap_text=True, vertical="top")
-        self.sheet.row_dimensions[self.row].height = 15 * (max(map(len, headings)) // 14 + 1) + 2
+        self.line(mark)
+        for column, (text, kind) in enumerate([(title, "text"), *headings], LABELS):
+            cell = _put(self.sheet, self.row, column, text, _BOLD)
+            cell.fill, cell.alignment = _HEADING, _aligned(kind, wrapped=True)
+        lines = max(len(textwrap.wrap(text, NARROWEST - 2)) for text, _ in headings)
+        self.sheet.row_dimensions[self.row].height = 15 * lines + 2
 
     def entries(self, title: str, entries: Sequence[Entry]) -> None:
         if entries:
-            self.headings(ENTRIES, title, [ENTRY_HEADING])
+            self.headings(ENTRIES, title, [(ENTRY_HEADING, "text")])
         for entry in entries:
             self.line(entry.name, entry.label).alignment = Alignment(wrap_text=True, vertical="top")
             self.box(VALUES, entry, entry.value)
-            last = VALUES + {"long": 4, "text": 1, "choice": 2}.get(entry.kind, 0)
-            lines = max(len(entry.label) // 36 + 1, 4 * (entry.kind == "long"))
+            last = VALUES + {"long": 4, "text": 1, "choice": 3}.get(entry.kind, 0)
+            lines = max(len(textwrap.wrap(entry.label, 32)), 3 * (entry.kind == "long"))
             self.sheet.row_dimensions[self.row].height = 15 * lines + 2
             if last > VALUES:
                 self.sheet.merge_cells(None, self.row, VALUES, self.row, last)
-            _put(self.sheet, self.row, last + 1, entry.help, _QUIET)
+            hint = _put(self.sheet, self.row, last + 1, entry.help, _QUIET)
+            hint.alignment = Alignment(horizontal="left", vertical="top", indent=1)
 
     def table(self, table: Table, columns: Sequence[Entry]) -> None:
         guides = [table.expected_heading, "From", "To"] if table.expected_heading else []
-        title = table.title + (", only if you adjusted it" if table.name == "as_left" else "")
-        self.headings(table.name, title, [*(column.label for column in columns), *guides])
+        headings: list[tuple[str, Kind]] = [(column.label, column.kind) for column in columns]
+        headings += ((guide, "number") for guide in guides)
+        self.headings(table.name, table.title, headings)
         for number, (row, expected) in enumerate(zip(table.rows, table.expected, strict=True), 1):
             self.line("", f"Row {number}", _QUIET)
             for place, (column, value) in enumerate(zip(columns, row, strict=True), VALUES):
@@ -144,8 +160,7 @@ class _Writer:
             cell.value = (date if entry.kind == "date" else time).fromisoformat(value)
         cell.protection, cell.border = Protection(locked=False), _BOX
         cell.fill = _PLANNED if entry.planned and value else _TO_FILL
-        side = "right" if entry.kind == "number" else "left"
-        cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=entry.kind == "long")
+        cell.alignment = _aligned(entry.kind, wrapped=entry.kind == "long")
         if entry.choices:
             self.validation(tuple(label for _, label in entry.choices)).add(cell)
 
