@@ -217,23 +217,30 @@ def _listed(declared: Sequence[Field], values: Mapping[str, str], scale: Scale) 
 
 def item_facts(record: Record) -> Facts:
     """What was checked, from the record's own copy of the register."""
+    return identity_facts(record) + constant_facts(record)
+
+
+def identity_facts(record: Record) -> Facts:
     copy, scale = record.context, record.scale
-    kind = KINDS[copy["kind"]]
     facts = [
         ("Tag", ", ".join(filter(None, (copy["tag"], copy["description"])))),
-        ("Kind", kind.label),
+        ("Kind", KINDS[copy["kind"]].label),
         ("Instrument", describe_instrument(copy["instrument"])),
         ("Location", ", ".join(filter(None, (copy["station"], copy["tube"])))),
         ("Range", scale.describe_range()),
         ("Output", OUTPUTS[scale.output] if scale.output != DIRECT else ""),
         ("Tolerance", scale.describe_tolerance()),
         ("Decision rule", RULES[scale.decision_rule] if scale.decision_rule else ""),
-        *_listed(kind.constants, copy["constants"], scale),
-        *_listed(
-            TUBE_CONSTANTS if copy["kind"] in ON_THE_TUBE else (), copy["tube_constants"], scale
-        ),
     ]
     return [(label, text) for label, text in facts if text]
+
+
+def constant_facts(record: Record) -> Facts:
+    copy, scale = record.context, record.scale
+    facts = _listed(KINDS[copy["kind"]].constants, copy["constants"], scale)
+    if copy["kind"] in ON_THE_TUBE:
+        facts += _listed(TUBE_CONSTANTS, copy["tube_constants"], scale)
+    return facts
 
 
 def condition_facts(record: Record) -> Facts:

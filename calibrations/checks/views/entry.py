@@ -93,7 +93,8 @@ def _page(
     values: dict[str, Any] = {
         "record": record,
         "form": form,
-        "item": presentation.item_facts(record),
+        "item": presentation.identity_facts(record),
+        "constants": presentation.constant_facts(record),
         "max_rows": MAX_ROWS,
         "date_is_assumed": posting.date_is_assumed(record),
     }

@@ -80,6 +80,7 @@ function moveOn(from) {
   const next = later[0] ?? document.getElementById("finish");
   next.focus();
   next.select?.();
+  if (!later.length) next.scrollIntoView({ block: "end" });
 }
 
 export function focusFirstEmpty() {
