@@ -18,9 +18,6 @@ urlpatterns = [
     path("statistics.xlsx", analysis.statistics_workbook, name="statistics-workbook"),
     path("schedules/<int:pk>/advice.pdf", analysis.evidence, name="advice-evidence"),
     path("schedules/<int:pk>/advice/accept/", analysis.accept_advice, name="accept-advice"),
-    path(
-        "stations/<int:pk>/quantities/import/", analysis.import_quantities, name="import-quantities"
-    ),
     path("records/<int:pk>/blank-sheet.pdf", printing.record_sheet, name="record-blank-sheet"),
     path("visits/<int:pk>/blank-sheet.pdf", printing.visit_sheet, name="visit-blank-sheet"),
     path("labels.pdf", printing.label_sheet, name="labels"),
@@ -33,7 +30,6 @@ api_routes = {
     "workbooks": analysis_api.WorkbookViewSet,
     "interval-evidence": analysis_api.EvidenceViewSet,
     "accepted-advice": analysis_api.AcceptedAdviceViewSet,
-    "daily-quantity-files": analysis_api.QuantityImportViewSet,
     "blank-sheets/records": printing_api.RecordSheetViewSet,
     "blank-sheets/visits": printing_api.VisitSheetViewSet,
     "labels": printing_api.LabelViewSet,

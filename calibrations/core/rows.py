@@ -5,7 +5,7 @@ are written only through `writes`, and everything that searches uses the ORM.
 """
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any, TypeVar
 
@@ -20,6 +20,7 @@ M = TypeVar("M", bound=models.Model)
 _PLAIN = (models.CharField, models.TextField, models.IntegerField, models.ForeignKey)
 # SQLite keeps each distinct statement compiled, at some kilobytes a row.
 _AT_A_TIME = 40
+_STREAMED = 200
 
 
 @cache
@@ -40,16 +41,19 @@ def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], dict[str, Any]
 
 
 def new(model: type[M], **values: Any) -> M:
-    """As `model(**values)` at a tenth of the cost. A related row is given by its id."""
+    """As `model(**values)`, at a fraction of the cost."""
     shared, made = _defaults(model)
-    row = model.__new__(model)
+    row, state = model.__new__(model), ModelState()
+    for name in values.keys() - shared.keys() - made.keys():
+        field: Any = model._meta.get_field(name)
+        related = state.fields_cache[name] = values.pop(name)
+        values[field.attname] = None if related is None else related.pk
     held = vars(row)
     held |= shared
     for name, make in made.items():
         held[name] = make()
     held |= values
-    assert len(held) == len(shared) + len(made), f"{model} lacks one of {[*values]}"
-    row._state = ModelState()
+    row._state = state
     return row
 
 
@@ -128,6 +132,13 @@ def update(row: models.Model, names: Iterable[str]) -> None:
     sql = f'UPDATE "{meta.db_table}" SET {assigned} WHERE "{meta.pk.column}" = %s'
     with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(sql, [*_reader(columns)(row), row.pk])
+
+
+def streamed(rows: models.QuerySet[M]) -> Iterator[M]:
+    """Ordered rows, a few at a time. Only their ids are sorted: SQLite sorts in our memory."""
+    ids = list(rows.values_list("pk", flat=True).iterator())
+    for start in range(0, len(ids), _STREAMED):
+        yield from rows.filter(pk__in=ids[start : start + _STREAMED])
 
 
 def fetch(

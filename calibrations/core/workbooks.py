@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from django.http import HttpResponse
@@ -61,8 +62,18 @@ def add_table(
     last = 1
     for row in rows:
         last += 1
-        sheet.append([cell(sheet, v, h.number_format) for v, h in zip(row, headings, strict=True)])
+        sheet.append([_entry(sheet, *pair) for pair in zip(row, headings, strict=True)])
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{last}"
+
+
+def _entry(sheet: Any, value: Any, heading: Heading) -> Any:
+    """openpyxl is slow to take a ready-made cell, so only the values that need one get one."""
+    if isinstance(value, str):
+        plain = value[:1].isalnum() and value.isprintable()
+    else:
+        usual = "yyyy-mm-dd" if type(value) is date else "General"
+        plain = value is None or heading.number_format in ("General", usual)
+    return value if plain else cell(sheet, value, heading.number_format)
 
 
 def as_bytes(book: "Workbook") -> bytes:

@@ -7,7 +7,7 @@ from django.db.models import F, Q, QuerySet
 
 from calibrations.checks.models import Record, State
 from calibrations.checks.selectors import due
-from calibrations.checks.selectors.records import records
+from calibrations.checks.selectors.records import of_visible_records
 from calibrations.checks.services.drafts import new_record, prefill
 from calibrations.core.access import visible
 from calibrations.core.models import Role, User
@@ -38,7 +38,7 @@ def coming_up(user: User) -> QuerySet[Any]:
 
 
 def uploaded_workbooks(user: User) -> QuerySet[UploadedWorkbook]:
-    return UploadedWorkbook.objects.filter(record__in=records(user))
+    return of_visible_records(UploadedWorkbook.objects.all(), user)
 
 
 def remaining_checks(visit: Visit) -> list[Record]:

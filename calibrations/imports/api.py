@@ -9,13 +9,16 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from calibrations.analysis.api.shapes import shape_of
 from calibrations.core.api.generic import Input, Row, SiteRows, ViewSet, VisibleRow
 from calibrations.core.api.protocol import ExactJSONParser
 from calibrations.core.models import Site
 from calibrations.core.workbooks import XLSX
 from calibrations.imports import dates, exports, numbers, progress, selectors
 from calibrations.imports.models import ImportedFile, Upload
-from calibrations.imports.services import uploads
+from calibrations.imports.services import quantities, uploads
+from calibrations.mismeasurement.services.quantities import QuantitiesSaved
+from calibrations.register.models import Station
 
 
 class UploadOptions(Input):
@@ -175,3 +178,21 @@ class ExportViewSet(ViewSet):
     def readings(self, request: Request) -> HttpResponseBase:
         """The points of the calibrations that count, in the columns that an import takes."""
         return exports.response(self.user, "readings", **self.read_query(ReadingsExportQuery))
+
+
+class QuantitiesFile(Input):
+    station = VisibleRow(queryset=Station.objects.all())
+    file = serializers.FileField()
+    decimal = serializers.ChoiceField(list(numbers.MARKS), required=False, allow_blank=True)
+    date_order = serializers.ChoiceField(dates.ORDERS, required=False, allow_blank=True)
+
+
+class QuantityImportViewSet(ViewSet):
+    """Daily quantities from a file with the columns date, tube, volume_sm3 and energy_gj."""
+
+    serializer_class = shape_of(QuantitiesSaved)
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=QuantitiesFile, responses={200: serializer_class})
+    def create(self, request: Request) -> Response:
+        return self.show(quantities.import_quantities(by=self.user, **self.read(QuantitiesFile)))

@@ -19,6 +19,7 @@ from calibrations.core import workbooks
 from calibrations.core.access import Actor, visible
 from calibrations.core.errors import Refused
 from calibrations.core.models import Site
+from calibrations.core.rows import streamed
 from calibrations.imports.formats import grid
 from calibrations.imports.formats.text import guarded
 from calibrations.imports.layouts import REGISTER
@@ -105,7 +106,7 @@ def readings_lines(records: QuerySet[Record]) -> Iterator[Line]:
     """A line for each point of the calibrations that count."""
     counting = records.filter(COUNTING, series=CALIBRATION).select_related("site", "position")
     seen: Counter[tuple[int, date]] = Counter()
-    for record in counting.order_by("site__name", "position__tag", *CHECK_ORDER).iterator(500):
+    for record in streamed(counting.order_by("site__name", "position__tag", *CHECK_ORDER)):
         points = points_of(record)
         seen[record.position_id, record.performed_on] += bool(points["as_found"])
         ordinal, remarks = seen[record.position_id, record.performed_on], record.remarks

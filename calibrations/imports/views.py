@@ -1,11 +1,13 @@
-"""The import page, an upload's preview, and the exports."""
+"""The import page, an upload's preview, the exports, and daily quantities from a file."""
 
 from typing import Any
 
 from django import forms as django_forms
+from django.contrib import messages
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from calibrations.core import forms
@@ -19,7 +21,9 @@ from calibrations.imports.formats import encodings, grid
 from calibrations.imports.headers import IGNORE
 from calibrations.imports.layouts import LAYOUTS
 from calibrations.imports.models import ImportedFile, Upload
-from calibrations.imports.services import uploads
+from calibrations.imports.services import quantities, uploads
+from calibrations.mismeasurement.services.quantities import ROLES
+from calibrations.register.models import Station
 
 JUDGED = [("", "Judge from the file")]
 ORDERS = zip(dates.ORDERS, ("31/01/2025", "01/31/2025", "25-01-31"), strict=True)
@@ -154,3 +158,24 @@ def export(request: Request) -> HttpResponse:
     if form.errors:
         raise Refused(fields={name: " ".join(map(str, e)) for name, e in form.errors.items()})
     return exports.response(request.user, **{"kind": "readings"} | chosen)
+
+
+def import_quantities(request: Request, pk: int) -> HttpResponse:
+    station, page = find(request, Station, pk, *ROLES), reverse("daily-quantities", args=[pk])
+
+    def load(**values: Any) -> HttpResponse:
+        saved = quantities.import_quantities(station, by=request.user, **values)
+        counts = ", ".join(f"{count} {what}" for what, count in vars(saved).items())
+        messages.success(request, f"Imported the days: {counts}.")
+        return redirect(page)
+
+    fields: forms.Fields = {"file": django_forms.FileField(help_text="CSV, XLSX, XLS or ODS.")}
+    for name in ("date_order", "decimal"):
+        fields[name] = django_forms.ChoiceField(choices=JUDGED + CHOICES[name], required=False)
+    intro = (
+        f"The columns are date, tube, {quantities.VOLUME} and {quantities.ENERGY}. Leave the tube "
+        "empty for the whole station. Energy is optional. A day that is stored already takes "
+        "the file's figures, and the change is logged."
+    )
+    title = f"Import daily quantities of {station}"
+    return form_page(request, title, fields, load, back=page, button="Import", intro=intro)

@@ -3,13 +3,12 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from calibrations.checks.models import Record, State
-from calibrations.core.access import visible
 from calibrations.core.models import Role, User
 from calibrations.core.navigation import menu_item, panel
 from calibrations.core.prepared import counted, prepared
 from calibrations.core.views.generic import Request
 from calibrations.oversight.models import Dispensation, Finding
-from calibrations.oversight.selectors import comparison, registers
+from calibrations.oversight.selectors import comparison, registers, review
 from calibrations.register.models import MeterTube, Position, Station
 from calibrations.visits import selectors as visits
 
@@ -22,9 +21,7 @@ menu_item(71, "Dispensations", "dispensations", more=True)
 
 @prepared
 def _waiting_records(user: User) -> QuerySet[Any]:
-    # As a comparison, which SQLite can look up in an index. It scans for "NOT imported".
-    own = Record.objects.filter(state=State.SUBMITTED, superseded__in=[False], imported__in=[False])
-    return counted(visits.reviewed_alone(visible(own, user)))
+    return counted(review.queue(user))
 
 
 @prepared

@@ -6,6 +6,7 @@ from django.db.models import TextField
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
 
+from calibrations.checks.models import Attachment
 from calibrations.checks.selectors import records
 from calibrations.core.access import visible
 from calibrations.core.models import User
@@ -57,7 +58,9 @@ def standard_certificates(user: User, text: str) -> Iterator[Hit]:
 
 @source(50, "Certificates of outside laboratories")
 def laboratory_certificates(user: User, text: str) -> Iterator[Hit]:
-    outside = records.listed(records.records(user)).filter(laboratory__has_key="certificate")
+    # Each has its certificate attached, which spares reading every record.
+    attached = records.records(user).filter(pk__in=Attachment.objects.values("record"))
+    outside = records.listed(attached).filter(laboratory__has_key="certificate")
     numbered = outside.annotate(number=Cast(KT("laboratory__certificate"), TextField()))
     for found in matching(numbered, "number", text):
         detail = f"{found.position} on {found.performed_on}, by {found.laboratory.get('name', '')}"

@@ -16,7 +16,7 @@ from metrology.sensors.density_cell import Cell
 
 VACUUM = "vacuum"
 PERIOD = Field("period", "Period", "us", required=False, positive=True)
-OUTPUT = Field("output", "Or output", OUTPUT_UNIT, required=False, help="In place of the period.")
+OUTPUT = Field("output", "Output", OUTPUT_UNIT, required=False, help="In place of the period.")
 
 
 def cell_of(context: Context) -> Cell:

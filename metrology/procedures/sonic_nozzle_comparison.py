@@ -168,7 +168,7 @@ SONIC_NOZZLE_COMPARISON = Procedure(
         gas_sheet.temperature_field("meter_temperature", "Meter t", required=False),
         Field("pulses", "Pulses", required=False, minimum="0"),
         Field("time", "Time", "s", required=False, positive=True, reference=True),
-        Field("output", "Or output", OUTPUT_UNIT, required=False),
+        Field("output", "Output", OUTPUT_UNIT, required=False, help="In place of pulses and time."),
     ),
     plan=lambda context: [{}, {}, {}],
     point=point,

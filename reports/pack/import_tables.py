@@ -24,8 +24,5 @@ def register(scope: Scope) -> Iterator[Row]:
 @table("readings", "", *_READINGS)
 def readings(scope: Scope) -> Iterator[Row]:
     """The points of the calibrations that count. `asfound import` takes it."""
-    records = scope.records().select_related("instrument")
-    # A tag at a time, or SQLite would sort every record in our memory.
-    for position in scope.narrow(Position.objects.order_by("tag"), "station"):
-        for line in exports.readings_lines(records.filter(position=position)):
-            yield tuple(map(line.get, _READINGS))
+    for line in exports.readings_lines(scope.records().select_related("instrument")):
+        yield tuple(map(line.get, _READINGS))

@@ -5,11 +5,12 @@ from typing import Any
 
 from calibrations.checks.context import describe_instrument
 from calibrations.checks.models import Record
+from calibrations.core.rows import streamed
 from metrology import units
 from metrology.readings import PHASES
 from reports.models import Certificate
 from reports.pack import layout
-from reports.pack.scope import Scope, streamed
+from reports.pack.scope import Scope
 from reports.pack.tables import Column, day, moment, number, prose, table
 
 WHICH = ("record", "tag", day("date"), "standing")

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, TypeVar
@@ -12,7 +11,6 @@ from calibrations.register.models import Station
 from reports.pack import layout
 
 M = TypeVar("M", bound=Model)
-AT_A_TIME = 200
 
 
 @dataclass(frozen=True)
@@ -59,13 +57,6 @@ class Scope:
 
     def local(self, moment: Any) -> Any:
         return moment and self.site.local(moment)
-
-
-def streamed(rows: QuerySet[M]) -> Iterator[M]:
-    """Ordered rows, a few at a time. Only their ids are sorted: SQLite sorts in our memory."""
-    ids = list(rows.values_list("pk", flat=True).iterator())
-    for start in range(0, len(ids), AT_A_TIME):
-        yield from rows.filter(pk__in=ids[start : start + AT_A_TIME])
 
 
 def require_period(since: date | None, until: date | None) -> None:

@@ -80,28 +80,7 @@ class Table:
                 return
             title = self.sheet if part == 1 else f"{self.sheet} {part}"
             share = chain(first, islice(rows, SHEET_ROWS - 1))
-            _add_sheet(book, title, columns, share)
-
-
-def _add_sheet(
-    book: "Workbook", title: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]]
-) -> None:
-    """openpyxl is slow to take a ready-made cell, so only the values that need one get one."""
-    workbooks.add_table(book, title, [column.heading for column in columns], [])
-    sheet: Any = book[title]
-
-    def cell(value: Any, column: Column) -> Any:
-        if isinstance(value, str):
-            plain = value[:1].isalnum() and value.isprintable()
-        else:
-            plain = value is None or column.number_format in ("General", "yyyy-mm-dd")
-        return value if plain else workbooks.cell(sheet, value, column.number_format)
-
-    last = 1
-    for row in rows:
-        last += 1
-        sheet.append([cell(*pair) for pair in zip(row, columns, strict=True)])
-    sheet.auto_filter.ref = f"{sheet.auto_filter.ref[:-1]}{last}"
+            workbooks.add_table(book, title, [column.heading for column in columns], share)
 
 
 def table(name: str, sheet: str, *columns: str | Column) -> Callable[[Rows], Table]:

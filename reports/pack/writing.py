@@ -15,6 +15,7 @@ from django.utils import timezone
 from calibrations.core import entries, files, heads, keys, signatures, verification, workbooks
 from calibrations.core.errors import Refused
 from calibrations.core.models import AuditEntry, Chain, Site
+from calibrations.core.rows import streamed
 from calibrations.core.tampering import Examination
 from calibrations.register.models import Station
 from reports.models import SigningKey
@@ -29,7 +30,7 @@ from reports.pack import (
 )
 from reports.pack import record_tables as of_records
 from reports.pack.archive import Writer
-from reports.pack.scope import Scope, describe_period, streamed
+from reports.pack.scope import Scope, describe_period
 
 TABLES = (
     *(of_records.records, of_records.typed_readings, of_records.points, of_records.figures),

@@ -1,12 +1,9 @@
-"""The analysis's workbook, the evidence for interval advice, and daily quantities from a file."""
+"""The analysis's workbook, and the evidence for interval advice."""
 
 from functools import partial
-from typing import Any
 
 from django import forms as django_forms
-from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import content_disposition_header
 
@@ -18,11 +15,8 @@ from calibrations.core import forms
 from calibrations.core.errors import Refused
 from calibrations.core.models import Role
 from calibrations.core.views.generic import Request, find, form_page
-from calibrations.imports.views import CHOICES, JUDGED
-from calibrations.mismeasurement.services.quantities import ROLES
-from calibrations.register.models import Station
 from metrology.intervals import CONTROL_CHART
-from reports.services import advice, quantities
+from reports.services import advice
 from reports.workbooks import statistics
 
 
@@ -74,24 +68,3 @@ def accept_advice(request: Request, pk: int) -> HttpResponse:
         button="Accept",
         intro=intro,
     )
-
-
-def import_quantities(request: Request, pk: int) -> HttpResponse:
-    station, page = find(request, Station, pk, *ROLES), reverse("daily-quantities", args=[pk])
-
-    def load(**values: Any) -> HttpResponse:
-        saved = quantities.import_quantities(station, by=request.user, **values)
-        counts = ", ".join(f"{count} {what}" for what, count in vars(saved).items())
-        messages.success(request, f"Imported the days: {counts}.")
-        return redirect(page)
-
-    fields: forms.Fields = {"file": django_forms.FileField(help_text="CSV, XLSX, XLS or ODS.")}
-    for name in ("date_order", "decimal"):
-        fields[name] = django_forms.ChoiceField(choices=JUDGED + CHOICES[name], required=False)
-    intro = (
-        f"The columns are date, tube, {quantities.VOLUME} and {quantities.ENERGY}. Leave the tube "
-        "empty for the whole station. Energy is optional. A day that is stored already takes "
-        "the file's figures, and the change is logged."
-    )
-    title = f"Import daily quantities of {station}"
-    return form_page(request, title, fields, load, back=page, button="Import", intro=intro)

@@ -1,4 +1,4 @@
-"""Lists cost the same number of queries however long."""
+"""Lists cost the same however long they grow."""
 
 from datetime import timedelta
 
@@ -6,6 +6,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from calibrations.checks.services import schedules
+from calibrations.core.api import protocol
+from calibrations.core.models import AuditEntry
 from tests.plant import DAY
 
 
@@ -34,3 +36,16 @@ def test_lists_cost_the_same_queries_however_long(plant, browse):
     few = counts()
     grow(range(2, 5))
     assert counts() == few
+
+
+def test_a_list_too_long_to_count_can_still_be_read_to_its_end(plant, api, monkeypatch):
+    entries, client = AuditEntry.objects.filter(site=plant.site), api(plant.manager)
+    address = "/api/v1/audit-entries/?page_size=2"
+    assert client.get(address).json()["count"] == entries.count() > 7
+    monkeypatch.setattr(protocol, "MOST_COUNTED", 3)
+    read = []
+    while address:
+        page = client.get(address).json()
+        assert page["count"] is None
+        read, address = read + [row["id"] for row in page["results"]], page["next"]
+    assert read == [entry.pk for entry in entries]

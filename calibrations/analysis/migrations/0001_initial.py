@@ -9,10 +9,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("checks", "0001_initial"),
-        ("checks", "0001_initial"),
         ("core", "0001_initial"),
-        ("core", "0001_initial"),
-        ("register", "0001_initial"),
         ("register", "0001_initial"),
     ]
 
@@ -592,6 +589,65 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ServiceTotals",
+            fields=[
+                (
+                    "record",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="checks.record",
+                    ),
+                ),
+                ("checks", models.PositiveIntegerField()),
+                ("failed", models.PositiveIntegerField()),
+                ("intervals", models.PositiveIntegerField()),
+                ("drift_total", models.FloatField()),
+                ("drift_squares", models.FloatField()),
+                ("limit_total", models.FloatField()),
+                (
+                    "installation",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="register.installation",
+                    ),
+                ),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="register.instrument",
+                    ),
+                ),
+                (
+                    "position",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="register.position",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.site",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="UncertaintyLimit",
             fields=[
                 (
@@ -645,65 +701,6 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="register.station",
-                    ),
-                ),
-            ],
-            options={
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="ServiceTotals",
-            fields=[
-                (
-                    "record",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        related_name="+",
-                        serialize=False,
-                        to="checks.record",
-                    ),
-                ),
-                ("checks", models.PositiveIntegerField()),
-                ("failed", models.PositiveIntegerField()),
-                ("intervals", models.PositiveIntegerField()),
-                ("drift_total", models.FloatField()),
-                ("drift_squares", models.FloatField()),
-                ("limit_total", models.FloatField()),
-                (
-                    "installation",
-                    models.ForeignKey(
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="register.installation",
-                    ),
-                ),
-                (
-                    "instrument",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="register.instrument",
-                    ),
-                ),
-                (
-                    "position",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="register.position",
-                    ),
-                ),
-                (
-                    "site",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="core.site",
                     ),
                 ),
             ],

@@ -163,7 +163,7 @@ class CopyInput(Input):
 
 
 class RecordFilter(FilterSet):
-    tag = filters.CharFilter("position__tag", "iexact")
+    tag = filters.CharFilter(method=lambda rows, name, text: selectors.of_tags(rows, text))
     station = IdFilter("position__station")
     tube = IdFilter("position__tube")
     since = filters.DateFilter("performed_on", "gte")

@@ -21,7 +21,8 @@ Values = dict[str, Any] | None
 
 @prepared
 def _by_status(user: User) -> QuerySet[Any]:
-    return due.pressing(user).order_by().values_list("status").annotate(Count("pk"))
+    counts: QuerySet[Any] = due.pressing(user).order_by().values_list("status")
+    return counts.annotate(Count("pk"))
 
 
 @prepared

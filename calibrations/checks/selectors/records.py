@@ -1,11 +1,14 @@
 from datetime import date
+from typing import TypeVar
 
-from django.db.models import OuterRef, Q, QuerySet
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
 from calibrations.checks.models import CHECK_ORDER, COUNTING, Attachment, Record, State
 from calibrations.core.access import Actor, System, visible
 from calibrations.core.models import STAFF
+from calibrations.register.models import Position
 
+M = TypeVar("M", bound=Model)
 LONG_COLUMNS = ("readings", "context", "results")
 UNSUBMITTED = (State.DRAFT, State.DISCARDED)
 NEWEST_FIRST = tuple(f"-{column}" for column in CHECK_ORDER)
@@ -24,7 +27,16 @@ def records(user: Actor) -> QuerySet[Record]:
 
 def attachments(user: Actor) -> QuerySet[Attachment]:
     """Those of the records that someone may see."""
-    return Attachment.objects.filter(removed=False, record__in=records(user))
+    return of_visible_records(Attachment.objects.filter(removed=False), user)
+
+
+def of_visible_records(rows: QuerySet[M], user: Actor) -> QuerySet[M]:
+    return rows.filter(Exists(records(user).filter(pk=OuterRef("record"))))
+
+
+def of_tags(rows: QuerySet[Record], text: str, match: str = "iexact") -> QuerySet[Record]:
+    """The tags are found first, since a join would read every record."""
+    return rows.filter(position__in=Position.objects.filter(**{f"tag__{match}": text}))
 
 
 def listed(rows: QuerySet[Record]) -> QuerySet[Record]:

@@ -10,7 +10,7 @@ from calibrations.checks.models import COUNTING, Attachment, Record, Schedule, S
 from calibrations.checks.models.records import MAX_REMARKS
 from calibrations.checks.selectors.records import counting
 from calibrations.checks.services import schedules
-from calibrations.core import writes
+from calibrations.core import rows, writes
 from calibrations.core.access import Actor
 from calibrations.core.errors import Conflict, Refused
 from calibrations.core.models import Role, Site, User
@@ -38,7 +38,8 @@ def new_record(
 ) -> Record:
     """An unsaved record, with its copy of the register as it stood on the day."""
     stay = context.installation_on(history, on, instrument)
-    record = Record(
+    record = rows.new(
+        Record,
         site=history.position.site,
         position=history.position,
         installation=stay,

@@ -30,7 +30,7 @@ def record_list(request: Request) -> HttpResponse:
     form, chosen = filters(
         request,
         {
-            "position__tag__icontains": django_forms.CharField(label="Tag"),
+            "tag": django_forms.CharField(label="Tag"),
             "position__station": forms.choice_of(
                 visible(Station.objects.all(), user), label="Station", empty_label="All"
             ),
@@ -44,7 +44,10 @@ def record_list(request: Request) -> HttpResponse:
             "instrument": forms.choice_of(visible(Instrument.objects.all(), user), widget=hidden),
         },
     )
-    page = page_of(request, selectors.listed(selectors.records(user).filter(**chosen)))
+    rows = selectors.records(user)
+    if tag := chosen.pop("tag", ""):
+        rows = selectors.of_tags(rows, tag, "icontains")
+    page = page_of(request, selectors.listed(rows.filter(**chosen)))
     return render(request, "checks/records.html", {"form": form, "page": page})
 
 
