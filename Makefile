@@ -2,15 +2,20 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -q
 DCC_SCHEMA := .schemas/dcclib-0.3.0-py3-none-any.whl
 
-.PHONY: demo test bench lint setup requirements
+.PHONY: demo test test-scaled bench lint setup requirements
 
 demo: $(READY)
 	ASFOUND_DATA_DIR="$${ASFOUND_DATA_DIR:-.demo}" $(BIN)/asfound demo --port $(PORT)
 
 test: $(READY) $(DCC_SCHEMA)
-	$(BIN)/pytest -n auto --maxprocesses 4 -q
+	$(PYTEST)
+
+# The same tests on the local PostgreSQL. Their servers get Redis and a separate worker.
+test-scaled: $(READY) $(DCC_SCHEMA)
+	ASFOUND_TEST_DATABASE_URL="$${ASFOUND_TEST_DATABASE_URL:-postgresql:///asfound}" $(PYTEST)
 
 bench: $(READY)
 	for name in calculations uncertainty analysis importing certificates fleet; do \

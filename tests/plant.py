@@ -47,10 +47,10 @@ def settle(*rows):
 
 
 class Plant:
-    def __init__(self, name="Test Terminal", prefix="", time_zone="Europe/London"):
+    def __init__(self, name="Test Terminal", prefix="", time_zone="Europe/London", **site):
         self.prefix = prefix
         self.site = sites.create_site(
-            by=COMMAND_LINE, name=name, time_zone=time_zone, operator=f"{name} Operator"
+            by=COMMAND_LINE, name=name, time_zone=time_zone, operator=f"{name} Operator", **site
         )
         self.technician = self.person("technician")
         self.inspector = self.person("inspector")

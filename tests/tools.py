@@ -5,12 +5,14 @@ import json
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cache
 from pathlib import Path
 
+import psycopg
 import pytest
 
 from tests import servers
@@ -65,6 +67,15 @@ class Command:
 
     def json(self, *arguments):
         return json.loads(self(*arguments, "--json").stdout)
+
+    def sql(self, statement):
+        url = self.env["DATABASE_URL"]
+        path = self.folder / "asfound.sqlite3"
+        with closing(psycopg.connect(url) if url else sqlite3.connect(path, timeout=60)) as link:
+            cursor = link.execute(statement)
+            rows = cursor.fetchall() if cursor.description else []
+            link.commit()
+        return rows
 
     @contextmanager
     def running(self, *arguments):

@@ -9,9 +9,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibrations.analysis.api.shapes import shape_of
 from calibrations.core.api.generic import Input, Row, SiteRows, ViewSet, VisibleRow
 from calibrations.core.api.protocol import ExactJSONParser
+from calibrations.core.api.shapes import shape_of
 from calibrations.core.models import Site
 from calibrations.core.workbooks import XLSX
 from calibrations.imports import dates, exports, numbers, progress, selectors

@@ -9,7 +9,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.analysis.api.settings import SettingsViewSet, fields_of
-from calibrations.analysis.api.shapes import shape_of
 from calibrations.checks.models import Record
 from calibrations.core.access import visible
 from calibrations.core.api.generic import (
@@ -22,6 +21,7 @@ from calibrations.core.api.generic import (
     SiteRows,
     VisibleRow,
 )
+from calibrations.core.api.shapes import shape_of
 from calibrations.core.services import accounts
 from calibrations.core.workbooks import XLSX
 from calibrations.mismeasurement.models import Case, CorrectionRules, DailyQuantity

@@ -1,6 +1,5 @@
 """The fixed interfaces, as real processes. Figures are worked by hand from the example files."""
 
-import sqlite3
 import statistics
 import subprocess
 import sys
@@ -40,10 +39,7 @@ def test_import_stats_drift_due_and_verify(tmp_path):
 
     assert "real records" in asfound("demo", "--no-serve", status=1).stderr
     asfound("verify")
-    database = sqlite3.connect(asfound.folder / "asfound.sqlite3")
-    with database:
-        database.execute("UPDATE register_position SET tolerance = '5' WHERE tag = 'TT-11'")
-    database.close()
+    asfound.sql("UPDATE register_position SET tolerance = '5' WHERE tag = 'TT-11'")
     assert "TT-11" in asfound("verify", status=1).stderr
 
 

@@ -1,8 +1,3 @@
-import os
-import subprocess
-import sys
-
-import psycopg
 import pytest
 from django.db import IntegrityError, connection, transaction
 
@@ -11,7 +6,6 @@ from calibrations.checks.services import drafts
 from calibrations.core import triggers, verification
 from calibrations.core.models import AuditEntry
 from tests.plant import dp_readings
-from tests.tools import ROOT
 
 REFUSED = [
     "UPDATE checks_record SET readings = '{}'",
@@ -60,18 +54,3 @@ def test_verify_reports_a_trigger_that_was_switched_off(plant):
     assert verification.faults() == []
     with pytest.raises(IntegrityError):
         AuditEntry.objects.update(actor="x")
-
-
-def test_the_same_holds_on_postgresql():
-    """Runs these tests again on the local server, in a database that lasts for the run."""
-    try:
-        psycopg.connect("dbname=postgres", connect_timeout=3).close()
-    except psycopg.OperationalError as error:
-        pytest.skip(f"No local PostgreSQL server answers: {error}")
-    env = os.environ | {"ASFOUND_TEST_DATABASE_URL": f"postgres:///asfound_{os.getpid()}"}
-    chosen = "not on_postgresql and (test_triggers or hash_rebuilt or while_others_write)"
-    files = ["tests/core/test_triggers.py", "tests/core/test_tampering.py"]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *files, "-k", chosen]
-    done = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-    assert "5 passed" in done.stdout

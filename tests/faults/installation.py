@@ -1,12 +1,11 @@
 """A running installation of real processes, driven through its API."""
 
 import json
-import sqlite3
 import subprocess
 import sys
 import urllib.error
 import urllib.request
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from datetime import timedelta
 
 import psycopg
@@ -43,10 +42,15 @@ class Installation:
         self.command, self.position, self.tokens = command, position, tokens
         self.address, self.acknowledged = None, set()
 
+    def sql(self, statement):
+        return self.command.sql(statement)
+
     def call(self, who, route, body=None, content_type="application/json"):
         """(status, answer). With a body it is a POST."""
         data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-        headers = {"Authorization": f"Bearer {self.tokens[who]}", "Content-Type": content_type}
+        headers = {"Content-Type": content_type}
+        if who:
+            headers["Authorization"] = f"Bearer {self.tokens[who]}"
         request = urllib.request.Request(f"{self.address}/api/v1/{route}", data, headers)
         try:
             with urllib.request.urlopen(request, timeout=120) as answer:
@@ -59,15 +63,6 @@ class Installation:
         head = f'--part\r\nContent-Disposition: form-data; name="file"; filename="{name}"\r\n\r\n'
         body = head.encode() + content + b"\r\n--part--\r\n"
         return self.call(who, route, body, "multipart/form-data; boundary=part")
-
-    def sql(self, statement):
-        url = self.command.env["DATABASE_URL"]
-        path = self.command.folder / "asfound.sqlite3"
-        with closing(psycopg.connect(url) if url else sqlite3.connect(path, timeout=60)) as link:
-            cursor = link.execute(statement)
-            rows = cursor.fetchall() if cursor.description else []
-            link.commit()
-        return rows
 
     @contextmanager
     def holding_the_site(self):

@@ -3,11 +3,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibrations.analysis.api.shapes import shape_of
 from calibrations.analysis.api.statistics import Selection
 from calibrations.analysis.selectors import advice, control, drift, k_factors, makes
 from calibrations.checks.models import Schedule
 from calibrations.core.api.generic import Input, OneSiteRow, PageQuery, ViewSet, VisibleRow
+from calibrations.core.api.shapes import shape_of
 from calibrations.core.errors import Refused
 from calibrations.core.models import Site
 from calibrations.register.models import Instrument, Position, Station
