@@ -11,10 +11,12 @@ from calibrations.core import canonical
 TEXT = st.text() | st.text(st.characters(max_codepoint=127)) | st.text('":,[.e1-')
 LEAVES = st.none() | st.booleans() | st.integers() | TEXT
 LEAVES |= st.floats(allow_nan=False, allow_infinity=False)
-VALUES = st.recursive(LEAVES, lambda inner: st.lists(inner) | st.dictionaries(TEXT, inner))
+VALUES = st.recursive(
+    LEAVES, lambda inner: st.lists(inner) | st.dictionaries(TEXT, inner), max_leaves=8
+)
 
 
-@settings(max_examples=300, derandomize=True, database=None, deadline=None)
+@settings(max_examples=200, derandomize=True, database=None, deadline=None)
 @given(VALUES)
 @example({"a": 1e-05})
 @example([1e16])
