@@ -20,10 +20,15 @@ def locked(site_id: int | None) -> Iterator[None]:
     check-then-write in a service safe.
     """
     with transaction.atomic():
-        # SQLite's IMMEDIATE transaction is already the only writer.
-        if connection.vendor != "sqlite":
-            _chain(site_id)
+        hold(site_id)
         yield
+
+
+def hold(site_id: int | None) -> None:
+    """Take the site's lock for the rest of the caller's transaction."""
+    # SQLite's IMMEDIATE transaction is already the only writer.
+    if connection.vendor != "sqlite":
+        _chain(site_id)
 
 
 def _chain(site_id: int | None) -> Chain:

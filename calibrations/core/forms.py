@@ -55,8 +55,13 @@ def signature_fields() -> Fields:
     return {"note": note, "password": password_field("Your password", new=False)}
 
 
+class _RowSelect(forms.Select):
+    # Django's own renders two more templates for each option.
+    template_name = "core/row_select.html"
+
+
 def choice_of(rows: models.QuerySet[Any], **options: Any) -> "forms.ModelChoiceField[Any]":
-    return forms.ModelChoiceField(rows, **options)
+    return forms.ModelChoiceField(rows, **{"widget": _RowSelect} | options)
 
 
 def is_id(text: str) -> bool:

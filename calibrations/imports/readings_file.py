@@ -43,11 +43,10 @@ def load(table: Table, run: Run) -> None:
     )
     loader = _Loader(table, run, reader)
     for site, checks in groupby(reader.checks, lambda check: check.history.position.site):
-        if run.dry_run:
-            loader.load(site, list(checks))
-        else:
-            with audit.locked(site.pk):
-                loader.load(site, list(checks))
+        if not run.dry_run:
+            # With no savepoint, for which SQLite would keep every batch's old pages in memory.
+            audit.hold(site.pk)
+        loader.load(site, list(checks))
     reader.report_the_unplaced()
 
 

@@ -11,7 +11,7 @@ from tests.plant import PASSWORD
 from tests.tools import Command
 
 PACK, BACKUP = (Path(__file__).with_name("format-1") / n for n in ("pack.zip", "backup.zip"))
-FINGERPRINT = "0b756fb3404a54bac5458d818ea689b9526463e4fd76b43e30f696196d1a698a"
+FINGERPRINT = "75f8be44ac343162411f13bb975aa58e9b837a0848029dc008e597c878ca02ac"
 
 
 def test_the_pack_verifies_with_no_database(tmp_path):

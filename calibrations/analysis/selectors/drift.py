@@ -1,8 +1,9 @@
 """The drift of a tag or an instrument, and where it is heading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import Case, F, Q, QuerySet, When
 
@@ -17,6 +18,14 @@ from metrology.procedure import CALIBRATION
 Subject = Position | Instrument
 # Rows of the instrument that is in its position now. A tube's own checks have none.
 FITTED = Q(installation=None) | Q(installation__removed_on=None, installation__voided=False)
+_STEP = (
+    *("record_id", "previous_id", "ended_on", "days"),
+    *("drift_percent_span", "zero_percent_span", "span_percent_span"),
+)
+_TOOTH = (
+    *("record_id", "performed_on", "installation_id", "found_share", "left_share"),
+    *("limit_percent_span", "found_passed", "adjusted"),
+)
 
 
 @dataclass(frozen=True)
@@ -78,23 +87,19 @@ def summarise(rows: Sequence[DriftInterval]) -> drift.DriftSummary:
 
 def report(subject: Subject) -> DriftReport:
     """The figures cover every interval. The outlook is that of the instrument now fitted."""
-    rows = list(DriftInterval.objects.filter(of(subject)).defer("envelopes"))
-    checks = CheckSummary.objects.filter(of(subject), series=CALIBRATION).defer("curve", "figures")
+    steps = DriftInterval.objects.filter(of(subject)).values_list(*_STEP)
+    history = [DriftStep(*row) for row in steps]
+    checks = CheckSummary.objects.filter(of(subject), series=CALIBRATION)
     outlook = _in_service().filter(of(subject)).first()
     return DriftReport(
-        **vars(summarise(rows)),
+        **vars(drift.summarise([drift.Interval(*row[3:]) for row in steps])),
         outlook=prospect(outlook) if outlook else None,
-        history=[step(row) for row in rows],
-        checks=teeth(list(checks)),
+        history=history,
+        checks=teeth(checks.values_list(*_TOOTH, named=True)),
     )
 
 
-def step(row: DriftInterval) -> DriftStep:
-    drifts = row.drift_percent_span, row.zero_percent_span, row.span_percent_span
-    return DriftStep(row.record_id, row.previous_id, row.ended_on, row.days, *drifts)
-
-
-def teeth(checks: Sequence[CheckSummary]) -> list[Tooth]:
+def teeth(checks: Iterable[Any]) -> list[Tooth]:
     return [
         Tooth(
             record=row.record_id,

@@ -355,7 +355,7 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="record",
             index=models.Index(
-                fields=["state", "performed_on"], name="checks_reco_state_80dc51_idx"
+                fields=["state", "performed_on", "site"], name="checks_reco_state_d1867b_idx"
             ),
         ),
         migrations.AddIndex(

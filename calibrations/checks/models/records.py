@@ -120,7 +120,7 @@ class Record(SiteOwned):
         indexes = [
             models.Index(fields=["position", "performed_on"]),
             models.Index(fields=["performed_on", "id"]),
-            models.Index(fields=["state", "performed_on"]),
+            models.Index(fields=["state", "performed_on", "site"]),
             models.Index(fields=["as_found", "performed_on"]),
             models.Index(fields=["state"], condition=Q(imported=False), name="own_records"),
         ]

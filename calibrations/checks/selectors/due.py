@@ -1,11 +1,11 @@
 """What is due, overdue and never checked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Case, DateField, Exists, F, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, DateField, F, Q, QuerySet, Value, When
 
 from calibrations.checks import signals
 from calibrations.checks.models import Record, Schedule
@@ -13,12 +13,10 @@ from calibrations.checks.selectors.records import counting
 from calibrations.core import selectors as core
 from calibrations.core.access import Actor, visible
 from calibrations.core.models import User
-from calibrations.register.selectors.plant import outages_covering, outages_of
+from calibrations.register.models import Outage
+from calibrations.register.selectors.plant import outages_of
 from metrology import rota
 from metrology.results import ACCEPTED
-
-# A schedule's position, tube and station, as a subquery names them.
-PLACE = OuterRef("position"), OuterRef("position__tube"), OuterRef("position__station")
 
 
 def active(user: Actor) -> QuerySet[Schedule]:
@@ -54,12 +52,14 @@ def with_status(user: Actor, on: date | None = None) -> QuerySet[Any]:
     `on` is today at each site unless given. For a day before the last check, use `due_list`.
     """
     sites = user.sites if isinstance(user, User) else core.sites(user)
-    days = [When(site=site, then=Value(on or site.today())) for site in sites]
-    not_back = Q(ended_on=None) | Q(ended_on__gt=OuterRef("on"))
-    out = outages_covering(*PLACE).filter(not_back, started_on__lte=OuterRef("on"))
-    rows = active(user).annotate(on=Case(*days, default=None, output_field=DateField()))
+    days = {site.pk: on or site.today() for site in sites}
+    today = Case(
+        *(When(site=pk, then=Value(d)) for pk, d in days.items()), output_field=DateField()
+    )
+    suspended = Case(When(_out_of_service(days), then=True), default=False)
     return (
-        rows.annotate(suspended=Exists(out))
+        active(user)
+        .annotate(on=today, suspended=suspended)
         .annotate(
             status=Case(
                 When(last_passed_on=None, then=Value(rota.NEVER_CHECKED)),
@@ -69,6 +69,19 @@ def with_status(user: Actor, on: date | None = None) -> QuerySet[Any]:
             )
         )
         .order_by("suspended", F("due_on").asc(nulls_first=True), "position__tag", "id")
+    )
+
+
+def _out_of_service(days: Mapping[int, date]) -> Q:
+    """As `outages_covering`, on each site's day. The outages are read once, not for each row."""
+    current = Q(pk__in=[])
+    for site, day in days.items():
+        current |= Q(Q(ended_on=None) | Q(ended_on__gt=day), site=site, started_on__lte=day)
+    out = Outage.objects.filter(current)
+    return (
+        Q(position__in=out.values("position"))
+        | Q(position__tube__in=out.values("tube"))
+        | Q(position__station__in=out.filter(tube=None, position=None).values("station"))
     )
 
 

@@ -133,7 +133,7 @@ def refresh(schedule: Schedule) -> Schedule:
 def refresh_positions(position_ids: Iterable[int]) -> None:
     """Work the due dates out again from the records and outages."""
     checks = counting(OuterRef("position"), OuterRef("series"))
-    outages = outages_covering(*due.PLACE)
+    outages = outages_covering(*map(OuterRef, ("position", "position__tube", "position__station")))
     rows: Any = Schedule.objects.filter(position__in=position_ids).annotate(
         newest=Subquery(checks.values("pk")[:1]),
         passed=Subquery(checks.filter(as_left__in=ACCEPTED).values("performed_on")[:1]),
