@@ -22,7 +22,6 @@ from calibrations.core.api.generic import (
     VisibleRow,
 )
 from calibrations.core.api.shapes import shape_of
-from calibrations.core.services import accounts
 from calibrations.core.workbooks import XLSX
 from calibrations.mismeasurement.models import Case, CorrectionRules, DailyQuantity
 from calibrations.mismeasurement.selectors import cases as selectors
@@ -101,9 +100,7 @@ class CaseViewSet(Changes, SiteRows):
     @extend_schema(request=CaseApprovalInput)
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
-        case, values = self.get_object(), self.read(CaseApprovalInput)
-        signature = accounts.sign(self.user, values.pop("password"))
-        return self.show(cases.approve(case, signature=signature, **values))
+        return self.sign(cases.approve, CaseApprovalInput)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])

@@ -23,7 +23,6 @@ from calibrations.core.api.generic import (
     VisibleRow,
 )
 from calibrations.core.api.protocol import FilterSet, IdFilter
-from calibrations.core.services import accounts
 from calibrations.register.models import Instrument, Position
 from metrology import evaluation, procedures
 
@@ -224,9 +223,7 @@ class RecordViewSet(SiteRows):
     @extend_schema(request=SignatureInput)
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
-        record, values = self.get_object(), self.read(SignatureInput)
-        signature = accounts.sign(self.user, values.pop("password"))
-        return self.show(review.approve(record, signature=signature, **values))
+        return self.sign(review.approve, SignatureInput)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"], url_path="return", url_name="return")

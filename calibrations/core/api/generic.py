@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from calibrations.core.access import visible
 from calibrations.core.models import User
+from calibrations.core.services import accounts
 
 
 class VisibleRow(serializers.PrimaryKeyRelatedField[Any]):
@@ -99,6 +100,12 @@ class ViewSet(viewsets.GenericViewSet[Any]):
     def apply(self, service: Callable[..., Any], reader: type[Input], code: int = 200) -> Response:
         """Pass the row and the request's body to a service, and show what it returns."""
         return self.show(service(self.get_object(), by=self.user, **self.read(reader)), code)
+
+    def sign(self, service: Callable[..., Any], reader: type[Input]) -> Response:
+        """As `apply`, for a service that needs the caller's password again."""
+        row, values = self.get_object(), self.read(reader)
+        signature = accounts.sign(self.user, values.pop("password"))
+        return self.show(service(row, signature=signature, **values))
 
     def show(self, row: Any, code: int = status.HTTP_200_OK) -> Response:
         return Response(self.get_serializer(row).data, status=code)

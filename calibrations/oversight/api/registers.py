@@ -16,7 +16,6 @@ from calibrations.core.api.generic import (
     Username,
 )
 from calibrations.core.models import User
-from calibrations.core.services import accounts
 from calibrations.oversight.models import Dispensation, Finding, LogbookEntry
 from calibrations.oversight.services import dispensations, findings, logbook
 
@@ -106,9 +105,7 @@ class DispensationViewSet(Creates, SiteRows):
     @extend_schema(request=SignatureInput)
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
-        row, values = self.get_object(), self.read(SignatureInput)
-        signature = accounts.sign(self.user, values.pop("password"))
-        return self.show(dispensations.approve(row, signature=signature, **values))
+        return self.sign(dispensations.approve, SignatureInput)
 
     @extend_schema(request=ReasonInput)
     @action(detail=True, methods=["post"])

@@ -21,7 +21,6 @@ from calibrations.core.api.generic import (
     SiteRows,
     VisibleRow,
 )
-from calibrations.core.services import accounts
 from calibrations.register.models import MeterTube
 from calibrations.visits import selectors
 from calibrations.visits.models import Visit, VisitPlan, VisitStep
@@ -120,9 +119,7 @@ class VisitViewSet(SiteRows):
     @extend_schema(request=SignatureInput)
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
-        visit, values = self.get_object(), self.read(SignatureInput)
-        signature = accounts.sign(self.user, values.pop("password"))
-        return self.show(review.approve(visit, signature=signature, **values))
+        return self.sign(review.approve, SignatureInput)
 
     @extend_schema(request=ReturnVisitInput)
     @action(detail=True, methods=["post"], url_path="return", url_name="return")
