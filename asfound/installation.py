@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from calibrations.core.models import Site
 
 
-def start() -> None:
+def start(*, restoring: bool = False) -> None:
     """Start Django, and bring the database up to this release."""
     import django
     from django.conf import settings
@@ -25,12 +25,33 @@ def start() -> None:
         locks.lock(lock, locks.LOCK_EX)
         executor = MigrationExecutor(connection)
         _require_not_newer(executor.loader)
-        if not connection.introspection.table_names():
+        tables = connection.introspection.table_names()
+        if not restoring:
+            _require_the_folders_database(tables)
+        if not tables:
             _create(executor)
         elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
             if connection.vendor == "sqlite":
                 _keep_before_upgrade()
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _require_the_folders_database(tables: list[str]) -> None:
+    """A second database would write into the first one's signed heads, and spoil them."""
+    from django.conf import settings
+    from django.db import connection
+
+    from calibrations.core import heads
+    from calibrations.core.models import Chain
+
+    if any(heads.sizes().values()) and not (
+        Chain._meta.db_table in tables and Chain.objects.exists()
+    ):
+        raise Refused(
+            f"{settings.DATA_DIR} belongs to an installation with records, but this "
+            f"{connection.display_name} database has none. Set DATABASE_URL as its server has it, "
+            "or restore a backup into an empty folder."
+        )
 
 
 def _create(executor: Any) -> None:
@@ -71,6 +92,16 @@ def _keep_before_upgrade() -> None:
     folder = settings.DATA_DIR / "before-upgrades"
     folder.mkdir(exist_ok=True)
     databases.snapshot(folder / f"{timezone.now():%Y-%m-%dT%H%M%S}.sqlite3")
+
+
+def print_setup_code() -> None:
+    """While there is no account."""
+    from calibrations.core.models import User
+    from calibrations.core.views.entrance import setup_code
+
+    if not User.objects.exists():
+        print("There is no account yet. The first page creates one.")
+        print(f"From another machine it asks for this setup code: {setup_code()}")
 
 
 def finish_jobs() -> None:

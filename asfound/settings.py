@@ -107,8 +107,7 @@ else:
                 "timeout": 60,
                 # FULL, so that an acknowledged reading survives a power cut.
                 "init_command": (
-                    "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
-                    "PRAGMA temp_store=MEMORY; PRAGMA cache_size=-16000"
+                    "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000"
                 ),
             },
         }
@@ -197,10 +196,10 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["calibrations.core.api.protocol.ExactJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["calibrations.core.api.parser.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["calibrations.core.api.protocol.FilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "calibrations.core.api.protocol.Pagination",
+    "DEFAULT_PAGINATION_CLASS": "calibrations.core.api.paging.Pagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "calibrations.core.api.protocol.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

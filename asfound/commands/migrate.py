@@ -11,3 +11,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     installation.start()
+    installation.print_setup_code()

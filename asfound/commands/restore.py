@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
         moved = [part.rename(folder / part.name) for part in parts]
         if scaled:
             try:
-                installation.start()
+                installation.start(restoring=True)
                 databases.load(staged / DATABASE)
             except BaseException:
                 # The folder is empty again, ready for another try.

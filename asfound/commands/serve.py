@@ -12,11 +12,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     installation.start()
-    from calibrations.core.models import User
-    from calibrations.core.views.entrance import setup_code
-
     listener = server.listen(arguments.host, arguments.port)
-    if not User.objects.exists():
-        print(f"Open {server.address(listener)} to create the first account.")
-        print(f"From another machine it asks for this setup code: {setup_code()}")
+    installation.print_setup_code()
     server.serve(listener)

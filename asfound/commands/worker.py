@@ -3,6 +3,7 @@
 import argparse
 import os
 import signal
+import sys
 
 from asfound import installation
 from calibrations.core.errors import Refused
@@ -16,8 +17,15 @@ def run(arguments: argparse.Namespace) -> None:
     if not os.environ.get("REDIS_URL"):
         raise Refused("REDIS_URL is not set. Without a broker, `asfound serve` runs the jobs.")
     installation.start()
+    from django.conf import settings
+
     from asfound import worker
 
+    if not os.environ.get("ASFOUND_PUBLIC_URL"):
+        print(
+            f"ASFOUND_PUBLIC_URL is not set, so certificates will lead to {settings.PUBLIC_URL}.",
+            file=sys.stderr,
+        )
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: worker.stop())
     print("Working (Ctrl+C stops it)", flush=True)

@@ -7,13 +7,14 @@ from calibrations.analysis.models import AcceptedAdvice, DeviationSums
 from calibrations.analysis.services.derived import sums_of
 from calibrations.checks.models import COUNTING, Record
 from calibrations.core import files
+from calibrations.core.rows import streamed
 from calibrations.core.verification import verifier
 
 
 @verifier
 def sums_follow_from_results() -> Iterator[str]:
     counting = Record.objects.filter(COUNTING).exclude(as_found="")
-    records = counting.defer("readings").order_by("pk").iterator(chunk_size=500)
+    records = streamed(counting.defer("readings").order_by("pk"))
     while batch := list(islice(records, 500)):
         stored = DeviationSums.objects.in_bulk([record.pk for record in batch])
         for record in batch:

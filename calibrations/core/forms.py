@@ -61,7 +61,8 @@ class _RowSelect(forms.Select):
 
 
 def choice_of(rows: models.QuerySet[Any], **options: Any) -> "forms.ModelChoiceField[Any]":
-    return forms.ModelChoiceField(rows, **{"widget": _RowSelect} | options)
+    options.setdefault("widget", _RowSelect)
+    return forms.ModelChoiceField(rows, **options)
 
 
 def is_id(text: str) -> bool:

@@ -135,7 +135,7 @@ def update(row: models.Model, names: Iterable[str]) -> None:
 
 
 def streamed(rows: models.QuerySet[M]) -> Iterator[M]:
-    """Ordered rows, a few at a time. Only their ids are sorted: SQLite sorts in our memory."""
+    """Ordered rows, a few at a time. Only their ids are sorted, since whole records are long."""
     ids = list(rows.values_list("pk", flat=True).iterator())
     for start in range(0, len(ids), _STREAMED):
         yield from rows.filter(pk__in=ids[start : start + _STREAMED])

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibrations.core.api.generic import Input, Row, SiteRows, ViewSet, VisibleRow
-from calibrations.core.api.protocol import ExactJSONParser
+from calibrations.core.api.parser import ExactJSONParser
 from calibrations.core.api.shapes import shape_of
 from calibrations.core.models import Site
 from calibrations.core.workbooks import XLSX

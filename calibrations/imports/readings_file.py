@@ -44,7 +44,7 @@ def load(table: Table, run: Run) -> None:
     loader = _Loader(table, run, reader)
     for site, checks in groupby(reader.checks, lambda check: check.history.position.site):
         if not run.dry_run:
-            # With no savepoint, for which SQLite would keep every batch's old pages in memory.
+            # With no savepoint, for which SQLite would keep a copy of every batch's old pages.
             audit.hold(site.pk)
         loader.load(site, list(checks))
     reader.report_the_unplaced()

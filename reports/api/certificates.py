@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from calibrations.checks.selectors.records import LONG_COLUMNS
 from calibrations.core.api.generic import ReasonInput, Row, SiteRows, VisibleRow
-from calibrations.core.api.protocol import ExactJSONParser
+from calibrations.core.api.parser import ExactJSONParser
 from calibrations.core.models import Site
 from reports.api import PDF
 from reports.models import Certificate, SigningKey

@@ -66,7 +66,7 @@ def test_the_wheel_carries_every_template_static_file_and_fixture(tmp_path):
 
 def test_a_new_database_has_the_schema_that_the_migrations_give(db, tmp_path):
     asfound = Command(tmp_path)
-    asfound("migrate")
+    assert "setup code" in asfound("migrate").stdout
     settings = connection.settings_dict | {"NAME": tmp_path / "asfound.sqlite3"}
     if url := asfound.env["DATABASE_URL"]:
         settings |= environ.Env.db_url_config(url)

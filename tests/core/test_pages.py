@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from calibrations.checks.services import schedules
-from calibrations.core.api import protocol
+from calibrations.core.api import paging
 from calibrations.core.models import AuditEntry
 from tests.plant import DAY
 
@@ -42,7 +42,8 @@ def test_a_list_too_long_to_count_can_still_be_read_to_its_end(plant, api, monke
     entries, client = AuditEntry.objects.filter(site=plant.site), api(plant.manager)
     address = "/api/v1/audit-entries/?page_size=2"
     assert client.get(address).json()["count"] == entries.count() > 7
-    monkeypatch.setattr(protocol, "MOST_COUNTED", 3)
+    monkeypatch.setattr(paging, "MOST_COUNTED", 3)
+    assert client.get(f"{address}&page=%2B3").status_code == 404
     read = []
     while address:
         page = client.get(address).json()

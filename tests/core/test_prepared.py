@@ -35,8 +35,9 @@ def test_it_follows_a_persons_roles(plant, other_plant):
     count = prepared(lambda user: counted(visible(Position.objects.all(), user)))
     user = plant.technician
     assert sum(count(anew(user))) == 1
+    assert sum(count(user)) == 1
     accounts.grant_role(user=user, site=other_plant.site, role="regulator", by=other_plant.manager)
-    assert sum(count(anew(user))) == 2
+    assert sum(count(user)) == sum(count(anew(user))) == 2
     Membership.objects.filter(user=user).update(active=False)
     assert sum(count(anew(user))) == 0
 

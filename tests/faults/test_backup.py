@@ -1,7 +1,7 @@
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.tools import Command, new_database
+from tests.tools import ROOT, Command, new_database
 
 
 def rewritten(source, target, change):
@@ -71,3 +71,15 @@ def test_an_upgrade_keeps_a_copy_first_and_a_newer_database_is_refused(embedded)
     assert len(list((embedded.command.folder / "before-upgrades").glob("*.sqlite3"))) == 1
     embedded.sql("INSERT INTO django_migrations VALUES (999, 'checks', '0099_later', '2030-01-01')")
     assert "newer AsFound" in embedded.command("due", status=1).stderr
+
+
+def test_a_command_that_lacks_the_databases_address_touches_nothing(prepared, tmp_path):
+    right = prepared(tmp_path / "data", True).command
+    forgetful = Command(right.folder, DATABASE_URL="")
+    for words in (
+        ["backup", tmp_path / "b.zip"],
+        ["import", ROOT / "fixtures/example-register.csv"],
+    ):
+        assert "Set DATABASE_URL" in forgetful(*words, status=1).stderr
+    assert not (tmp_path / "b.zip").exists()
+    right("verify")

@@ -21,8 +21,10 @@ Values = dict[str, Any] | None
 
 @prepared
 def _by_status(user: User) -> QuerySet[Any]:
-    counts: QuerySet[Any] = due.pressing(user).order_by().values_list("status")
-    return counts.annotate(Count("pk"))
+    counts: QuerySet[Any] = (
+        due.pressing(user).order_by().values_list("status").annotate(Count("pk"))
+    )
+    return counts
 
 
 @prepared

@@ -80,7 +80,7 @@ class User(AbstractBaseUser, Audited):
             self._sites = {pk: Site(**values) for pk, values in stored.items()}
         return sorted(self._sites.values(), key=str)
 
-    @cached_property
+    @property
     def footing(self) -> Hashable:
         """All that decides which rows this person's pages ask for."""
         at_sites = ((site.pk, frozenset(self.roles[site.pk]), site.today()) for site in self.sites)

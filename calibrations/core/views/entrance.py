@@ -114,7 +114,7 @@ def setup(request: HttpRequest) -> HttpResponse:
     fields["again"] = forms.password_field("Password again")
     if not _at_the_server(request):
         fields["code"] = django_forms.CharField(
-            label="Setup code", help_text="`asfound serve` printed it as it started."
+            label="Setup code", help_text="`asfound serve` and `asfound migrate` print it."
         )
 
     def create(*, again: str, code: str = "", **values: str) -> None:

@@ -21,6 +21,8 @@ from calibrations.imports.outcome import Progress, Run, silently
 from calibrations.imports.tables import Options, Problem, Table
 from calibrations.imports.vocabulary import key
 
+_USUAL_THRESHOLD = gc.get_threshold()
+
 
 def import_file(
     name: str,
@@ -83,12 +85,11 @@ def load(run: Run, file: IO[bytes], options: Options) -> None:
 @contextmanager
 def _with_few_collections() -> Iterator[None]:
     """A batch of records is countless dicts with no cycles, which the collector walks in vain."""
-    usual = gc.get_threshold()
     gc.set_threshold(100_000)
     try:
         yield
     finally:
-        gc.set_threshold(*usual)
+        gc.set_threshold(*_USUAL_THRESHOLD)
 
 
 def _remembered(by: Actor) -> dict[str, ColumnMap]:
