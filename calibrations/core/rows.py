@@ -137,8 +137,13 @@ def update(row: models.Model, names: Iterable[str]) -> None:
 def streamed(rows: models.QuerySet[M]) -> Iterator[M]:
     """Ordered rows, a few at a time. Only their ids are sorted, since whole records are long."""
     ids = list(rows.values_list("pk", flat=True).iterator())
+    # By id alone. Given the filters and order too, SQLite may walk their index for each batch.
+    by_id = rows.order_by()
+    by_id.query.clear_where()
     for start in range(0, len(ids), _STREAMED):
-        yield from rows.filter(pk__in=ids[start : start + _STREAMED])
+        some = ids[start : start + _STREAMED]
+        found = {row.pk: row for row in by_id.filter(pk__in=some)}
+        yield from (found[pk] for pk in some)
 
 
 def fetch(
