@@ -16,6 +16,8 @@ from reports.pack import layout
 
 # What zipfile raises for an archive that is cut short, corrupt or encrypted.
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
+# A damaged offset makes it seek before the start of the file.
+_UNREADABLE = (*DAMAGE, OSError)
 
 
 def _require_limits(count: int, size: int, cure: str = "") -> None:
@@ -101,21 +103,26 @@ class Reader:
             with self._archive.open(name) as stream:
                 while chunk := stream.read(1 << 20):
                     digest.update(chunk)
-        except (*DAMAGE, OSError):
+        except _UNREADABLE:
             return ""
         return digest.hexdigest()
 
-    def read(self, name: str) -> bytes:
+    @contextmanager
+    def _open(self, name: str) -> Iterator[IO[bytes]]:
         if name not in self.names:
             raise Refused(f"{name} is missing from the pack.")
         try:
             with self._archive.open(name) as stream:
-                return _sized(name, stream.read(layout.MAX_PIECE + 1))
-        except DAMAGE as error:
+                yield stream
+        except _UNREADABLE as error:
             raise Refused(f"{name} cannot be read: {error}") from None
 
+    def read(self, name: str) -> bytes:
+        with self._open(name) as stream:
+            return _sized(name, stream.read(layout.MAX_PIECE + 1))
+
     def lines(self, name: str) -> Iterator[bytes]:
-        with self._archive.open(name) as member, io.BufferedReader(member) as stream:  # type: ignore[type-var]
+        with self._open(name) as member, io.BufferedReader(member) as stream:  # type: ignore[type-var]
             while line := stream.readline(layout.MAX_PIECE + 1):
                 yield _sized(name, line)
 
@@ -131,7 +138,7 @@ def reading(path: Path) -> Iterator[Reader]:
     with _Sparing(path) as file:
         try:
             archive = zipfile.ZipFile(file)
-        except DAMAGE as error:
+        except _UNREADABLE as error:
             raise Refused(f"{path} is not a ZIP file, or is damaged: {error}") from None
         with archive:
             yield Reader(archive)

@@ -1,4 +1,4 @@
-"""Seeded and quick. For a longer hunt: ASFOUND_FUZZ_ROUNDS=20000 pytest tests/fuzz"""
+"""Seeded and quick. For a longer hunt: ASFOUND_FUZZ_ROUNDS=2000 pytest tests/fuzz"""
 
 import csv
 import io

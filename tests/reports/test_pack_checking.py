@@ -117,3 +117,10 @@ def test_what_is_not_a_pack_is_refused_with_its_cause(db, tmp_path):
     path.write_bytes(path.read_bytes()[:100])
     with pytest.raises(Refused, match="not a ZIP file"):
         faults(path)
+
+
+def test_a_pack_that_has_lost_its_first_bytes_names_the_file(plant, tmp_path):
+    plant.check()
+    path = export(tmp_path / "pack.zip")
+    path.write_bytes(path.read_bytes()[10:])
+    assert any(".json cannot be read" in fault for fault in checking.check(path).faults)
