@@ -21,6 +21,8 @@ from benchmarks.measuring import cpu, report
 from tests import servers
 from tests.tools import Command
 
+PAIRS = 5
+
 
 def bare_script(certificate: Any) -> Callable[[], None]:
     """The same words, tables, plot and QR code from ready strings, signed with the same key."""
@@ -76,7 +78,7 @@ def approved(plant: Any, count: int, first: int) -> None:
     from tests.plant import INSTALLED, dp_readings
 
     history, procedure = PositionHistory(plant.position), plant.schedule.declaration
-    days = (INSTALLED + timedelta(first + n) for n in range(count))
+    days = (INSTALLED + timedelta((first + n) // 5) for n in range(count))
     records = [
         drafts.new_record(history, procedure, day, settings={}, readings=dp_readings(0.05, 0.001))
         for day in days
@@ -102,11 +104,11 @@ def one_certificate(plant: Any) -> None:
     jobs.drain()
 
 
-def rate(plant: Any, command: Command, workers: int, count: int) -> float:
+def rate(plant: Any, command: Command, workers: int, count: int, turn: int) -> float:
     """Certificates a second, leaving out the first fifth, in which the workers load libraries."""
     from calibrations.core.models import Job
 
-    approved(plant, count, 40 + (workers - 1) * count)
+    approved(plant, count, 40 + turn * count)
     waiting = Job.objects.filter(name="reports.issue_certificate").exclude(state="done")
     with ExitStack() as running:
         for _ in range(workers):
@@ -124,6 +126,7 @@ def main(count: int) -> None:
         servers.Redis() as redis,
     ):
         command = Command(Path(folder), DATABASE_URL=new_database(), REDIS_URL=redis.url)
+        command.env["ASFOUND_PUBLIC_URL"] = "http://127.0.0.1:8000"
         os.environ |= command.env
         from asfound import installation
 
@@ -132,9 +135,12 @@ def main(count: int) -> None:
 
         plant = Plant()
         one_certificate(plant)
-        one, two = (rate(plant, command, workers, count) for workers in (1, 2))
-        report("Two workers: times the rate of one", two / one, least=1.7)
+        # In turns, since this one is wall time and a shared machine's pace wanders.
+        rates = [rate(plant, command, 1 + turn % 2, count, turn) for turn in range(2 * PAIRS)]
+        ratios = sorted(two / one for one, two in zip(rates[::2], rates[1::2], strict=True))
+        report("Two workers: times the rate of one", statistics.median(ratios), least=1.7)
+        report(f"The lowest of those {PAIRS} pairs", ratios[0])
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 300)
+    main(int(sys.argv[1]) if sys.argv[1:] else 200)
