@@ -70,6 +70,11 @@ def is_id(text: str) -> bool:
     return text.isdecimal() and len(text) < 19
 
 
+def small_number(text: str) -> int | None:
+    """A page's or a version's number from a request, if the text is one."""
+    return int(text) if text.isdecimal() and len(text) < 9 else None
+
+
 class SeveralOf(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
     def clean(self, value: Any) -> Any:
         # Django passes a list of ids on as it is, and SQLite fails on a huge one.

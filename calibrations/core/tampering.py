@@ -52,11 +52,11 @@ class Examination:
             if any(self._heads(chain.key)):
                 # The key is the right one, so the journal alone says what the rows should be.
                 return
-        # Years of work sign a million heads, so each is held as a number. Two that differ give 0.
-        signed: dict[int, int] = {}
+        # The hash that was signed at each length, or None where two heads differ.
+        signed: dict[int, str | None] = {}
         for head in self._heads(chain.key):
-            if signed.setdefault(head.length, _short(head.hash)) != _short(head.hash):
-                signed[head.length] = 0
+            if signed.setdefault(head.length, head.hash) != head.hash:
+                signed[head.length] = None
         sequence, previous, genuine, moved, departs = 0, "", 0, False, 0
         for entry in entries.iterator(chunk_size=500):
             name, content = f"Audit {entry} ({entry.action} {entry.object_name})", entry.content()
@@ -80,7 +80,7 @@ class Examination:
                     yield f"{name} was written as entry {place}: the log was renumbered."
                 genuine = place
                 yield from self._follow(entry, place)
-            if signed.pop(entry.sequence, None) not in (None, _short(entry.hash)):
+            if signed.pop(entry.sequence, entry.hash) != entry.hash:
                 departs = departs or entry.sequence
             sequence, previous = entry.sequence, entry.hash
         if (sequence, previous) != (chain.length, chain.head):
@@ -146,10 +146,6 @@ class Examination:
             return rows.filter(Q(site=self.site))
         entries = AuditEntry.objects.filter(site=self.site, object_type=audit.type_name(model))
         return rows.filter(pk__in=entries.values("object_id"))
-
-
-def _short(sha256: str) -> int:
-    return int.from_bytes(sha256.encode(errors="replace")[:STATE_DIGITS]) + 1
 
 
 def _named(object_type: str, pk: int, name: str) -> str:

@@ -82,9 +82,8 @@ def create(row: A, *, by: Actor, action: str = "created", reason: str = "") -> A
 
 def create_many(rows: Sequence[A], *, by: Actor, action: str, reason: str = "") -> None:
     """For rows of one model and site, which the caller has validated."""
-    if rows:
-        stored.insert(rows)
-        _log([audit.Change(row) for row in rows], action, by=by, reason=reason)
+    stored.insert(rows)
+    _log([audit.Change(row) for row in rows], action, by=by, reason=reason)
 
 
 def update(

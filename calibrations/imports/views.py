@@ -138,8 +138,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def commit(request: Request, pk: int) -> HttpResponse:
-    seen = request.POST.get("version", "")
-    version = int(seen) if seen.isdecimal() and len(seen) < 9 else None
+    version = forms.small_number(request.POST.get("version", ""))
     return redirect(uploads.commit(_upload(request, pk), by=request.user, version=version))
 
 

@@ -41,6 +41,8 @@ class Visit(SiteOwned):
         RETURNED = "returned"
         ABANDONED = "abandoned"
 
+    IN_HAND = (State.OPEN, State.RETURNED)
+
     tube = models.ForeignKey(MeterTube, models.PROTECT, related_name="visits")
     plan = models.ForeignKey(VisitPlan, models.PROTECT, related_name="visits")
     title = models.CharField(max_length=320)
@@ -77,7 +79,7 @@ class Visit(SiteOwned):
     @property
     def is_in_hand(self) -> bool:
         """Whether technicians may work on it."""
-        return self.state in (self.State.OPEN, self.State.RETURNED)
+        return self.state in self.IN_HAND
 
 
 class VisitStep(SiteOwned):

@@ -16,21 +16,24 @@ from calibrations.visits.services.plans import WILCOX
 from metrology import rota
 
 Values = dict[str, Any] | None
-IN_HAND = (Visit.State.OPEN, Visit.State.RETURNED)
 
 menu_item(25, "Visits", "visits")
 
 
 @prepared
 def _begun(user: User) -> QuerySet[Visit]:
-    return selectors.visits(user).filter(site__in=user.site_ids(Role.TECHNICIAN), state__in=IN_HAND)
+    return selectors.visits(user).filter(
+        site__in=user.site_ids(Role.TECHNICIAN), state__in=Visit.IN_HAND
+    )
 
 
 @prepared
 def _due_tubes(user: User) -> QuerySet[MeterTube]:
     wanted = due.pressing(user).filter(position__kind="meter-tube").exclude(status=rota.OK)
     tubes = visible(MeterTube.objects.select_related("station"), user, Role.TECHNICIAN)
-    return tubes.filter(pk__in=wanted.values("position__tube")).exclude(visits__state__in=IN_HAND)
+    return tubes.filter(pk__in=wanted.values("position__tube")).exclude(
+        visits__state__in=Visit.IN_HAND
+    )
 
 
 @panel("home", 8, "visits/in_hand.html")

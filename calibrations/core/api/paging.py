@@ -6,6 +6,8 @@ from django.db import models
 from rest_framework import exceptions, pagination
 from rest_framework.response import Response
 
+from calibrations.core.forms import small_number
+
 MOST_COUNTED = 10_000
 
 
@@ -30,10 +32,10 @@ class Pagination(pagination.PageNumberPagination):
 
     def django_paginator_class(self, rows: Any, size: int) -> _Paginator:  # type: ignore[override]
         asked = (self.request and self.request.query_params.get("page")) or "1"
-        if not (asked.isdecimal() and len(asked) < 9):
+        if (number := small_number(asked)) is None:
             raise exceptions.NotFound("A page is given by its number.")
         paginator = _Paginator(rows, size)
-        paginator.reach = max(MOST_COUNTED, int(asked) * size) + 1
+        paginator.reach = max(MOST_COUNTED, number * size) + 1
         return paginator
 
     def get_paginated_response(self, data: Any) -> Response:

@@ -116,8 +116,7 @@ def page_of(
     request: HttpRequest, rows: QuerySet[Any] | Prepared | list[Any], size: int = PAGE_SIZE
 ) -> Page:
     """One page of a list. The whole is never counted, which would slow as the years pass."""
-    asked = request.GET.get("page", "")
-    number = max(int(asked), 1) if asked.isdecimal() and len(asked) < 9 else 1
+    number = forms.small_number(request.GET.get("page", "")) or 1
     fetched = list(rows[(number - 1) * size : number * size + 1])
     return Page(fetched[:size], number - 1 or None, number + 1 if len(fetched) > size else None)
 
